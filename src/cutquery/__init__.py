@@ -1,0 +1,1 @@
+"""Learn a hidden weighted graph through CUT queries."""

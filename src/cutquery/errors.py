@@ -1,0 +1,28 @@
+"""The errors that cutquery raises."""
+
+from collections.abc import Hashable, Sequence
+
+Evidence = Sequence[tuple[frozenset[Hashable], object]]
+
+
+class CutQueryError(Exception):
+    """Base of every error of ours."""
+
+
+class InputError(CutQueryError, ValueError):
+    """An argument, a graph, a file or a journal cannot be used as given."""
+
+
+class OracleError(CutQueryError):
+    """The black box failed, or its answers fit no undirected graph.
+
+    `evidence` holds the (set, answer) pairs that show it, where there are any.
+    """
+
+    def __init__(self, message: str, evidence: Evidence = ()) -> None:
+        super().__init__(message)
+        self.evidence = tuple(evidence)
+
+
+class PrecisionError(OracleError):
+    """An edge exists, but is too light to locate with answers this precise."""

@@ -1,0 +1,1 @@
+"""Turn a black box into answers to a batch of sets."""

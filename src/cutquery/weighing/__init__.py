@@ -1,0 +1,1 @@
+"""Detecting matrices and coin weighing. Nothing here knows of graphs."""
