@@ -1,1 +1,44 @@
 """Learn a hidden weighted graph through CUT queries."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cutquery.errors import CutQueryError as CutQueryError
+    from cutquery.errors import InputError as InputError
+    from cutquery.errors import OracleError as OracleError
+    from cutquery.errors import PrecisionError as PrecisionError
+    from cutquery.oracles.oracle import Oracle as Oracle
+    from cutquery.results import Connectivity as Connectivity
+    from cutquery.results import Forest as Forest
+    from cutquery.results import Progress as Progress
+    from cutquery.tasks import connected_components as connected_components
+    from cutquery.tasks import is_connected as is_connected
+    from cutquery.tasks import spanning_forest as spanning_forest
+
+# Each public name is imported on first use, so that the command starts without NumPy and SciPy.
+_HOMES = {
+    "Connectivity": "results",
+    "CutQueryError": "errors",
+    "Forest": "results",
+    "InputError": "errors",
+    "Oracle": "oracles.oracle",
+    "OracleError": "errors",
+    "PrecisionError": "errors",
+    "Progress": "results",
+    "connected_components": "tasks",
+    "is_connected": "tasks",
+    "spanning_forest": "tasks",
+}
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cutquery' has no attribute {name!r}")
+        return getattr(import_module(f"cutquery.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,55 @@
+"""The components that may still grow, and the vertices through which they may."""
+
+import numpy as np
+
+from cutquery.algorithms.measure import cuts
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps
+from cutquery.sets import Flags, Indices, Sets
+
+# An open component escapes this many random colourings in a row with a chance below one in a million.
+_IDLE_PHASES = 64
+
+
+class Frontier:
+    """A vertex is live until its weight is explained, or it is known to have no edge out of its component."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._is_retired = np.zeros(problem.n, bool)
+        self._idle_phases, self._components = 0, problem.n + 1
+
+    def is_live(self) -> Flags:
+        return (self._problem.found.unexplained > self._problem.floor) & ~self._is_retired
+
+    def next_phase(self) -> Sets | None:
+        """The live vertices of each open component, or None when no two components can be joined.
+
+        Inexact or dishonest answers can stall the phases. They end then, and the closing check of the
+        run finds the cause.
+        """
+        found = self._problem.found
+        self._idle_phases = self._idle_phases + 1 if found.components == self._components else 0
+        self._components = found.components
+        live = np.flatnonzero(self.is_live())
+        roots = found.roots()[live]
+        number = np.cumsum(np.bincount(roots, minlength=1) > 0)
+        if number[-1] < 2 or self._idle_phases > _IDLE_PHASES:
+            return None
+        return Sets.grouped(live, number[roots] - 1, int(number[-1]))
+
+    def retire(self, vertices: Indices) -> None:
+        self._is_retired[vertices] = True
+
+    def whole_components(self, groups: Sets) -> Sets:
+        """For each group of live vertices, its whole component."""
+        roots = self._problem.found.roots()
+        group_of = np.full(len(roots), -1)
+        group_of[roots[groups.members[groups.starts[:-1]]]] = np.arange(len(groups))
+        members = np.flatnonzero(group_of[roots] >= 0)
+        return Sets.grouped(members, group_of[roots[members]], len(groups))
+
+    def retire_closed(self, groups: Sets) -> Steps[None]:
+        """Ask for the cut of each group's component, and retire those that nothing leaves."""
+        leaving = yield from cuts(self._problem, self.whole_components(groups))
+        self.retire(groups.take(np.flatnonzero(leaving == 0)).members)

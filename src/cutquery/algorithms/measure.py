@@ -1,0 +1,88 @@
+"""Measurements that are made of CUT queries."""
+
+import numpy as np
+
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Contradiction, Steps, staged
+from cutquery.batch import Batch
+from cutquery.sets import Amounts, Flags, Indices, Sets
+
+# A weight this many times the noise is real, and right to about three digits at the very worst.
+_CLEAR_OF_NOISE = 1 << 14
+
+
+def cuts(problem: Problem, sets: Sets) -> Steps[Amounts]:
+    """CUT of each set, with 0 for an answer that may be error alone."""
+    answers = yield Batch.of(sets)
+    return np.where(answers > problem.noise, answers, 0)
+
+
+def crosses(problem: Problem, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Steps[Amounts]:
+    """CROSS(bases[base[i]], pools[pool[i]]) for each i, with 0 for a result that may be error alone.
+
+    Each base and each pool is asked once, so p pools against b bases cost p * b + p + b at most.
+    """
+    base_cuts, pool_cuts, unions = yield from union_cuts(problem, bases, pools, base, pool)
+    weights = (base_cuts[base] + pool_cuts[pool] - unions) // 2
+    most = np.minimum(base_cuts[base], pool_cuts[pool]) + 2 * problem.floor
+    for i in np.flatnonzero((weights < -problem.floor) | (weights > most))[:1]:
+        raise impossible_cross(bases[base[i]], pools[pool[i]])
+    return np.where(weights > problem.floor, weights, 0)
+
+
+def union_cuts(
+    problem: Problem, bases: Sets, pools: Sets, base: Indices, pool: Indices, ask_pools: Flags | None = None
+) -> Steps[tuple[Amounts, Amounts, Amounts]]:
+    """In one round, the cuts of the bases used, of the pools used, and of the given unions.
+
+    A set that is not asked, being a single vertex, unused, or left out of `ask_pools`, gets the sum of
+    its degrees.
+    """
+    base_cuts, pool_cuts = bases.sums(problem.degrees), pools.sums(problem.degrees)
+    wanted = pools.sizes > 1 if ask_pools is None else (pools.sizes > 1) & ask_pools
+    lone_bases = np.flatnonzero((np.bincount(base, minlength=len(bases)) > 0) & (bases.sizes > 1))
+    lone_pools = np.flatnonzero((np.bincount(pool, minlength=len(pools)) > 0) & wanted)
+    answers = yield Batch(
+        bases,
+        pools,
+        np.concatenate((lone_bases, np.full(len(lone_pools), -1), base)),
+        np.concatenate((np.full(len(lone_bases), -1), lone_pools, pool)),
+    )
+    lone = len(lone_bases) + len(lone_pools)
+    base_cuts[lone_bases], pool_cuts[lone_pools] = answers[: len(lone_bases)], answers[len(lone_bases) : lone]
+    return base_cuts, pool_cuts, answers[lone:]
+
+
+def grid_crosses(problem: Problem, bases: Sets, pools: Sets) -> Steps[Amounts]:
+    """CROSS of every pool (a row) with every base (a column)."""
+    base, pool = np.indices((len(bases), len(pools))).reshape(2, -1)
+    weights = yield from crosses(problem, bases, pools, base, pool)
+    return weights.reshape(len(bases), len(pools)).T
+
+
+def pair_weights(problem: Problem, u: Indices, v: Indices) -> Steps[Amounts]:
+    """w(u[i], v[i]) for each i, at one query each."""
+    each = np.arange(len(u))
+    return (yield from crosses(problem, Sets.singletons(u), Sets.singletons(v), each, each))
+
+
+def accept(problem: Problem, u: Indices, v: Indices, weights: Amounts) -> Steps[Flags]:
+    """Record edges that would be certain if answers were exact, and return which of them are real.
+
+    With inexact answers, one that is not far above the noise is first weighed on its own.
+    """
+    doubtful = np.flatnonzero(weights <= _CLEAR_OF_NOISE * problem.noise)
+    if len(doubtful):
+        weights = weights.copy()
+        weights[doubtful] = yield from staged("confirm", pair_weights(problem, u[doubtful], v[doubtful]))
+    is_real = weights > 0
+    problem.found.add(u[is_real], v[is_real], weights[is_real])
+    return is_real
+
+
+def impossible_cross(a: Indices, b: Indices) -> Contradiction:
+    return Contradiction(
+        "these answers fit no undirected graph: the cut of two disjoint sets together must lie between "
+        "the difference and the sum of their own cuts. If answers are rounded, declare a larger tolerance:",
+        [a, b, np.concatenate((a, b))],
+    )

@@ -1,0 +1,37 @@
+"""`method="search"`: Borůvka phases in which every edge is found by plain binary search."""
+
+import numpy as np
+
+from cutquery.algorithms.bisection import find_members, find_neighbours
+from cutquery.algorithms.frontier import Frontier
+from cutquery.algorithms.measure import accept, grid_crosses
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps, staged
+from cutquery.sets import Sets
+
+
+def search(problem: Problem) -> Steps[None]:
+    """O(n log n) queries in expectation: about log2(n) + 2 for each edge of the forest."""
+    frontier = Frontier(problem)
+    while (groups := frontier.next_phase()) is not None:
+        is_blue = problem.rng.random(len(groups)) < 0.5
+        is_blue[groups.sizes.argmax()] = True
+        blues, reds = groups.take(np.flatnonzero(is_blue)).members, groups.take(np.flatnonzero(~is_blue))
+        blue_side = Sets.of([blues])
+
+        seekers = reds.members[reds.starts[:-1] + problem.rng.integers(reds.sizes)]
+        weights = (yield from staged("probe", grid_crosses(problem, blue_side, Sets.singletons(seekers))))[
+            :, 0
+        ]
+
+        # Where one member has no blue neighbour, another may.
+        missed = np.flatnonzero((weights == 0) & (reds.sizes > 1))
+        totals = (yield from staged("members", grid_crosses(problem, blue_side, reds.take(missed))))[:, 0]
+        yield from staged("closure", frontier.retire_closed(reds.take(missed[totals == 0])))
+        touching = missed[totals > 0]
+        members = find_members(problem, reds.take(touching), blues, totals[totals > 0])
+        seekers[touching], weights[touching] = yield from staged("members", members)
+
+        seekers, weights = seekers[weights > 0], weights[weights > 0]
+        neighbours, weights = yield from staged("address", find_neighbours(problem, seekers, blues, weights))
+        yield from accept(problem, seekers, neighbours, weights)

@@ -1,0 +1,53 @@
+"""Algorithms are generators: they yield a batch, and are sent its answers. They do no I/O."""
+
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from cutquery.batch import Batch
+from cutquery.sets import Amounts, Indices
+
+T = TypeVar("T")
+Steps = Generator[Batch, Amounts, T]
+
+
+class Contradiction(Exception):
+    """The answers for `sets` fit no undirected graph. The run reports them in the user's terms."""
+
+    def __init__(self, reason: str, sets: Sequence[Indices] = ()) -> None:
+        super().__init__(reason)
+        self.reason, self.sets = reason, sets
+
+
+def together(algorithms: Iterable[Steps[T]]) -> Steps[list[T]]:
+    """Run algorithms side by side, so that one round serves them all."""
+    running = list(algorithms)
+    results: list[Any] = [None] * len(running)
+    inbox: dict[int, Any] = dict.fromkeys(range(len(running)))
+    while True:
+        asked = {}
+        for i, answers in inbox.items():
+            try:
+                asked[i] = running[i].send(answers)
+            except StopIteration as stop:
+                results[i] = stop.value
+        if not asked:
+            return results
+        answers = yield Batch.merged(list(asked.values()))
+        inbox, first = {}, 0
+        for i, batch in asked.items():
+            inbox[i] = answers[first : first + len(batch)]
+            first += len(batch)
+
+
+def staged(name: str, algorithm: Steps[T]) -> Steps[T]:
+    """Book the algorithm's queries under `name`, except those that an inner stage has named."""
+    answers: Any = None
+    while True:
+        try:
+            batch = algorithm.send(answers)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+        stages = tuple((inner or name, count) for inner, count in batch.stages or (("", len(batch)),))
+        answers = yield replace(batch, stages=stages)

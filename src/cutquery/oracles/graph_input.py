@@ -1,0 +1,146 @@
+"""Check a NetworkX graph or a matrix, and turn it into edges with whole-number weights."""
+
+import math
+import numbers
+import sys
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from cutquery.edgelist import EdgeList
+from cutquery.errors import InputError
+from cutquery.sets import Amounts, indices
+
+
+@dataclass(frozen=True)
+class WholeWeights:
+    """Edge i weighs exactly `counts[i] * unit`."""
+
+    counts: Amounts
+    unit: Fraction
+    number_type: type | None
+
+
+def edges_of(graph: Any, weight: str | None) -> EdgeList:
+    """The edges of `graph`, with every weight checked."""
+    networkx = sys.modules.get("networkx")  # a NetworkX graph cannot exist before that import
+    if isinstance(graph, EdgeList):
+        return _checked(graph)
+    if networkx is not None and isinstance(graph, networkx.Graph):
+        return _checked(_networkx_edges(graph, weight))
+    return _matrix_edges(graph)
+
+
+def whole_weights(weights: NDArray[Any]) -> WholeWeights:
+    if weights.dtype.kind in "bi":
+        return WholeWeights(weights.astype(np.int64), Fraction(1), None)
+    if weights.dtype.kind == "f" and weights.dtype.itemsize <= 8:
+        return _whole_floats(weights.astype(np.float64))
+    values = weights.tolist()
+    types = set(map(type, values))
+    if types <= {int}:
+        return WholeWeights(np.array(values, object), Fraction(1), None)
+    ratios = [(int(x), 1) if isinstance(x, np.integer | np.bool_) else x.as_integer_ratio() for x in values]
+    common = math.lcm(*{denominator for _, denominator in ratios})
+    counts = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
+    is_float = any(issubclass(kind, float | np.floating) for kind in types)
+    number_type = None if Fraction in types else Decimal if Decimal in types else float if is_float else None
+    return WholeWeights(counts, Fraction(1, common), number_type)
+
+
+def _whole_floats(weights: NDArray[np.float64]) -> WholeWeights:
+    mantissas, exponents = np.frexp(weights)
+    digits = np.ldexp(mantissas, 53).astype(np.int64)
+    spare_zeros = np.bitwise_count((digits & -digits) - 1).astype(np.int64)
+    last_bit = np.where(digits == 0, 0, exponents - 53 + spare_zeros)
+    finest = int(last_bit.min(initial=0))
+    counts = (digits >> spare_zeros).astype(np.int64 if exponents.max(initial=0) - finest < 63 else object)
+    return WholeWeights(counts << (last_bit - finest).astype(counts.dtype), Fraction(2) ** finest, float)
+
+
+def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
+    if graph.is_directed():
+        raise InputError(
+            "the graph is directed, and cuts are of undirected graphs: "
+            "pass networkx.MultiGraph(graph.edges(data=True)) to add up the two directions, "
+            "or graph.to_undirected() to keep one"
+        )
+    index = {label: i for i, label in enumerate(graph)}
+    edges = list(graph.edges(data=weight, default=1)) if weight else [(u, v, 1) for u, v in graph.edges()]
+    weights = np.fromiter((w for _, _, w in edges), object, len(edges))
+    if all(isinstance(w, float) for w in weights):
+        weights = weights.astype(np.float64)
+    ends = (indices([index[edge[side]] for edge in edges]) for side in (0, 1))
+    return EdgeList(tuple(index), next(ends), next(ends), weights)
+
+
+def _matrix_edges(matrix: Any) -> EdgeList:
+    if not sparse.issparse(matrix):
+        if not isinstance(matrix, np.ndarray | list | tuple):
+            raise InputError(
+                f"cannot take a {type(matrix).__name__} as a graph: "
+                "pass a NetworkX graph, a SciPy sparse matrix, a NumPy matrix, or read_graph(path)"
+            )
+        matrix = np.asarray(matrix, None if isinstance(matrix, np.ndarray) else object)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix must be square, and this one has shape {matrix.shape}")
+    if matrix.dtype.kind not in "biufO":
+        raise InputError(f"the matrix holds {matrix.dtype} entries: convert them to real numbers")
+    if sparse.issparse(matrix):
+        wide = {"f": np.result_type(matrix.dtype, np.float64), "u": np.uint64}.get(
+            matrix.dtype.kind, np.int64
+        )
+        entries = sparse.coo_array(matrix, copy=True)
+        entries.data = entries.data.astype(wide)  # repeated entries must not overflow a narrow type
+        entries = entries.tocsr().tocoo()
+        entries.eliminate_zeros()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(matrix != 0)
+        values = matrix[rows, columns]
+    entries = _checked(EdgeList(range(matrix.shape[0]), indices(rows), indices(columns), values))
+    _check_symmetric(entries)
+    upper = entries.u < entries.v
+    return EdgeList(entries.vertices, entries.u[upper], entries.v[upper], values[upper])
+
+
+def _check_symmetric(entries: EdgeList) -> None:
+    """`entries` are the non-zero ones, in row-major order."""
+    n, values = len(entries.vertices), entries.weights
+    places, mirrors = entries.u * n + entries.v, entries.v * n + entries.u
+    found = np.searchsorted(places, mirrors).clip(max=len(places) - 1)
+    opposite = np.where(places[found] == mirrors, values[found], 0)
+    for i in np.flatnonzero(opposite != values)[:1]:
+        u, v = entries.u[i], entries.v[i]
+        raise InputError(
+            f"the matrix is not symmetric: entry ({u}, {v}) is {values[i]} and entry ({v}, {u}) is "
+            f"{opposite[i]}. Pass matrix + matrix.T to add up the two directions"
+        )
+
+
+def _checked(edges: EdgeList) -> EdgeList:
+    weights = edges.weights
+    if weights.dtype.kind == "O":
+        suspects = [i for i, w in enumerate(weights.tolist()) if _fault(w)]
+    else:
+        suspects = np.flatnonzero(~np.isfinite(weights) | (weights < 0)).tolist()
+    for i in suspects[:1]:
+        ends = edges.vertices[edges.u[i]], edges.vertices[edges.v[i]]
+        shown = weights[i] if isinstance(weights[i], numbers.Number) else repr(weights[i])
+        raise InputError(f"the weight of edge {ends!r} is {shown}: {_fault(weights[i])}")
+    return edges
+
+
+def _fault(weight: Any) -> str | None:
+    if not isinstance(weight, int | float | Fraction | Decimal | np.integer | np.floating | np.bool_):
+        return "convert the weights to numbers"
+    if weight.is_nan() if isinstance(weight, Decimal) else weight != weight:
+        return "give it a weight, or remove the edge"
+    if weight < 0:
+        return "weights must not be negative; take absolute values, or remove the edge"
+    return "an infinite weight hides all others; use a large finite one" if weight == math.inf else None

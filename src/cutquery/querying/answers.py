@@ -1,0 +1,56 @@
+"""What counts as an answer to a CUT query."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+# Narrow NumPy floats keep their type, because it tells how precise they are.
+Answer = int | float | Fraction | Decimal | np.float32 | np.float16
+
+
+@dataclass
+class BadAnswer(Exception):
+    place: int
+    reason: str
+
+
+def checked_answers(chunk: Sequence[Any], tolerance: float) -> Sequence[Answer]:
+    if set(map(type, chunk)) == {int} and min(chunk) >= 0:
+        return chunk
+    return [_checked(answer, place, tolerance) for place, answer in enumerate(chunk)]
+
+
+def _checked(answer: Any, place: int, tolerance: float) -> Answer:
+    if isinstance(answer, np.ndarray) and answer.size == 1:
+        answer = answer.flat[0]
+    number: Answer
+    if isinstance(answer, bool | np.bool_):
+        raise BadAnswer(place, "the oracle must return the total weight that leaves the set, not yes or no:")
+    if isinstance(answer, int | np.integer):
+        number = int(answer)
+    elif isinstance(answer, Fraction | Decimal | np.float32 | np.float16):
+        number = answer
+    elif isinstance(answer, numbers.Rational):
+        number = Fraction(int(answer.numerator), int(answer.denominator))
+    elif isinstance(answer, numbers.Real):
+        number = float(answer)
+    else:
+        raise BadAnswer(place, f"the oracle must return a number, not {type(answer).__name__}:")
+    if not _is_finite(number):
+        raise BadAnswer(place, "the oracle must return a finite number:")
+    if number < -tolerance:
+        advice = "" if isinstance(number, int) else " (if this is rounding, declare a tolerance)"
+        raise BadAnswer(place, f"a cut cannot be negative{advice}:")
+    return number
+
+
+def _is_finite(number: Answer) -> bool:
+    if isinstance(number, Decimal):
+        return number.is_finite()
+    return isinstance(number, int | Fraction) or math.isfinite(number)

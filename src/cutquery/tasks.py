@@ -1,0 +1,78 @@
+"""The questions that can be put to an oracle."""
+
+from collections.abc import Callable
+
+from cutquery.algorithms.search import search
+from cutquery.errors import InputError
+from cutquery.oracles.oracle import Oracle
+from cutquery.querying.gate import ZeroCut
+from cutquery.results import Connectivity, Forest, Progress
+from cutquery.run import Algorithm, Run, Seed
+
+METHODS: dict[str, Algorithm[None]] = {"auto": search, "search": search}
+
+
+def spanning_forest(
+    oracle: Oracle,
+    method: str = "auto",
+    *,
+    rng: Seed = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Forest:
+    """A maximal spanning forest of the hidden graph, with true weights. Chance affects only the cost.
+
+    `method` is `"auto"` (fewest queries), `"randomized"` (the paper's Theorem 1), `"deterministic"`
+    (its Theorem 2, for unit weights) or `"search"` (binary search). `rng` is a seed or a NumPy
+    generator; without one a seed is drawn, and the result reports it. `progress` is called with a
+    `Progress` as answers arrive.
+
+    >>> import networkx as nx
+    >>> forest = spanning_forest(Oracle.from_graph(nx.Graph([("a", "b"), ("c", "d")])), rng=0)
+    >>> [sorted(component) for component in forest.components]
+    [['a', 'b'], ['c', 'd']]
+    """
+    run = Run(oracle, method, rng, progress)
+    run.solve(_algorithm(method))
+    return Forest(**run.subgraph())
+
+
+def connected_components(
+    oracle: Oracle,
+    method: str = "auto",
+    *,
+    rng: Seed = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Forest:
+    """The components, in `.components`. The forest that proves them comes along at no extra cost."""
+    return spanning_forest(oracle, method, rng=rng, progress=progress)
+
+
+def is_connected(
+    oracle: Oracle,
+    method: str = "auto",
+    *,
+    rng: Seed = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Connectivity:
+    """Whether the hidden graph is connected. Stops at the first set with a cut of zero, and returns it.
+
+    A graph of no vertices, or of one, counts as connected.
+
+    >>> import networkx as nx
+    >>> answer = is_connected(Oracle.from_graph(nx.Graph({"a": ["b"], "c": []})))
+    >>> bool(answer), answer.witness
+    (False, frozenset({'c'}))
+    """
+    run = Run(oracle, method, rng, progress, stop_at_zero=True)
+    try:
+        run.solve(_algorithm(method))
+        witness = run.labels(run.found.partition()[0]) if run.found.components > 1 else None
+    except ZeroCut as zero:
+        run.complete, witness = True, run.labels(zero.members)
+    return Connectivity(**run.cost(), connected=witness is None, witness=witness)
+
+
+def _algorithm(method: str) -> Algorithm[None]:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+    return METHODS[method]
