@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from cutquery.errors import InputError as InputError
     from cutquery.errors import OracleError as OracleError
     from cutquery.errors import PrecisionError as PrecisionError
+    from cutquery.files.reading import read_graph as read_graph
     from cutquery.oracles.oracle import Oracle as Oracle
+    from cutquery.plotting import plot_forest as plot_forest
     from cutquery.results import Connectivity as Connectivity
     from cutquery.results import Forest as Forest
     from cutquery.results import Progress as Progress
@@ -28,6 +30,8 @@ _HOMES = {
     "Progress": "results",
     "connected_components": "tasks",
     "is_connected": "tasks",
+    "plot_forest": "plotting",
+    "read_graph": "files.reading",
     "spanning_forest": "tasks",
 }
 __all__ = list(_HOMES)

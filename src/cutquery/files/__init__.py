@@ -1,0 +1,1 @@
+"""Read and write graph files. Nothing here knows about oracles or algorithms."""

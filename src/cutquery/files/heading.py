@@ -1,0 +1,158 @@
+"""Find where the edges of a table start: below any title, and below the header if there is one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cutquery.files.cells import Row, filled, usual_width
+from cutquery.files.messages import counted, shown
+from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number
+from cutquery.files.table import Table
+from cutquery.files.vocabulary import named_ends, named_weight, paired_ends, stem
+
+_MAX_TITLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str] | None
+    body: list[Row]  # the part of the table's sample that holds edges
+
+
+def find_heading(table: Table, header: bool | None, notes: list[str]) -> Heading:
+    rows = table.sample
+    titles = next((i for i, (_, cells) in enumerate(rows) if len(filled(cells)) > 1), 0)
+    at = titles if header else None if header is False else _header_place(rows, titles)
+    if at is None and header is None:
+        titles = _prose_above_numbers(rows, titles)
+    titles = titles if at is None else at
+    if titles:
+        first = f"line {rows[0][0]}, {shown(' '.join(filled(rows[0][1])))}"
+        more = f", and {counted(titles - 1, 'more line')}" if titles > 1 else ""
+        notes.append(f"skipped the title on {first}{more}")
+    if at is None:
+        body = rows[titles:]
+        names = None if header is False else _commented_names(table, body)
+        if names is None and header is None and _may_be_names(body):
+            first = f"line {body[0][0]}, {shown(' '.join(filled(body[0][1])))}"
+            notes.append(f"read {first}, as an edge (--header says that it names the columns)")
+        return Heading(names, body)
+    line, names = rows[at]
+    body = rows[at + 1 :]
+    if not header:
+        notes.append(f"line {line}, {shown(' '.join(filled(names)))}, is the header (--no-header overrides)")
+    if _has_unnamed_row_numbers(names, body):
+        names = ["", *names]
+    return Heading(names, body)
+
+
+def _header_place(rows: list[Row], titles: int) -> int | None:
+    """The last of the first rows that could be a header, since a title can look like one too."""
+    width = usual_width(cells for _, cells in rows)
+    place = None
+    for at in range(titles, min(titles + _MAX_TITLE_ROWS, len(rows))):
+        cells = rows[at][1]
+        body = [other for _, other in rows[at + 1 :] if other != cells]
+        recurs = _recurs(cells, body)
+        if _is_named(cells, body, recurs) and (len(cells) >= width - 1 or len(rows) == at + 2):
+            if len(cells) <= max(map(len, body), default=len(cells)) or at + 1 == len(rows):
+                return at
+        wide_above = sum(len(filled(other)) == width for _, other in rows[titles:at])
+        if len(cells) in (width, width - 1) and not recurs and len(body) >= 5 * wide_above:
+            fits = len(cells) == width or _has_unnamed_row_numbers(cells, rows[at + 1 :])
+            if fits and _stands_out(cells, body):
+                place = at
+        if recurs or _looks_like_an_edge(cells, body):
+            break
+    return place
+
+
+def _recurs(cells: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """Is one of the row's first two cells a vertex further down?"""
+    own = set(filled(cells)[:2])
+    return any(cell in own for other in body for cell in filled(other)[:2])
+
+
+def _looks_like_an_edge(cells: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    cells = filled(cells)
+    weighted = len(cells) > 2 and is_number(cells[2]) and any(len(other) == len(cells) for other in body)
+    return weighted or (len(cells) > 1 and all(map(is_number, cells[:2])))
+
+
+def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
+    """Do the words alone make this a header?"""
+    if any(map(is_no_value, filled(cells)[2:3])):
+        return False
+    if ends := named_ends(cells):
+        usual = {cells[end].lower() for end in ends} in ({"source", "target"}, {"from", "to"})
+        numbers = any(map(is_number, cells))
+        # A flow network may well start with an edge from `source` to `sink`.
+        return (
+            named_weight(cells) is not None
+            or (usual and not numbers)
+            or not (recurs or _looks_like_an_edge(cells, body))
+        )
+    if any(map(is_number, cells)):
+        return False
+    weight = named_weight(cells)
+    if weight is not None and any(is_number(other[weight]) for other in body if len(other) == len(cells)):
+        return len(filled(cells)) > 2
+    if (pair := paired_ends(cells)) and not recurs and len(shared := stem(cells[pair[0]])) > 2:
+        return not any(stem(other[0]) == shared or paired_ends(other) for other in body[:100])
+    return False
+
+
+def _stands_out(cells: list[str], body: list[list[str]]) -> bool:
+    """Does the row have words where the rows below have numbers? This works in any language."""
+    if filled(cells) == [str(number) for number in range(len(filled(cells)))]:
+        # These are pandas' names for unnamed columns.
+        return not cells[0] or (bool(body) and not any(is_number(other[0]) for other in body))
+    if any(is_number(cell) or is_no_value(cell) for cell in cells):
+        return False
+    ends = [place for place, cell in enumerate(cells) if cell][:2]
+    for place, cell in enumerate(cells):
+        column = filled([other[place] for other in body if place < len(other)])
+        numbers = sum(map(is_number, column))
+        if place in ends or not cell:
+            if column and numbers == len(column) and (cell or place == 0):
+                return True
+        elif 2 * numbers > len(column) and not is_meant_as_number(cell):
+            return True
+    return False
+
+
+def _prose_above_numbers(rows: list[Row], titles: int) -> int:
+    """Above edges between numbers, a row of another width that starts with a word is a title."""
+    width = usual_width(cells for _, cells in rows)
+    end = titles
+    while end < len(rows) and len(rows[end][1]) != width and not is_number(filled(rows[end][1])[0]):
+        end += 1
+    numbered = end < len(rows) and all(
+        is_number(cell) for _, cells in rows[end:] for cell in filled(cells)[:2]
+    )
+    return end if numbered else titles
+
+
+def _has_unnamed_row_numbers(names: list[str], body: list[Row]) -> bool:
+    """R writes each row's number, and gives that column no name."""
+    numbers = [cells[0] for _, cells in body if len(cells) == len(names) + 1]
+    return bool(body) and numbers == [str(number + 1) for number in range(len(body))]
+
+
+def _commented_names(table: Table, body: list[Row]) -> list[str] | None:
+    """SNAP and NumPy put the header in a comment."""
+    width = usual_width(cells for _, cells in body)
+    for _, comment in reversed(table.preface):
+        names = table.cells_of(comment.lstrip("#%/"))
+        if len(names) == width and not any(map(is_number, names)):
+            ends = named_ends(names) or paired_ends(names)
+            # Elsewhere in the line these words are prose, as in `# edges from to`.
+            if ends == (0, 1) or (ends and (table.delimiter != " " or named_weight(names) is not None)):
+                return names
+    return None
+
+
+def _may_be_names(body: list[Row]) -> bool:
+    """Among labels that are all words, a header in unknown words looks just like an edge on its own."""
+    first = body[0][1]
+    words = not any(map(is_number, first)) or named_ends(first) is not None
+    return len(body) > 1 and words and not _recurs(first, [cells for _, cells in body[1:]])

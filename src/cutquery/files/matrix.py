@@ -1,0 +1,202 @@
+"""Adjacency matrices saved as tables, with or without the vertices' names along their sides."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from cutquery.errors import InputError
+from cutquery.files.cells import Row, filled, usual_width
+from cutquery.files.messages import counted, fault, shown
+from cutquery.files.numerals import is_no_value, is_number, is_whole, is_zero
+from cutquery.files.records import Records
+from cutquery.files.table import Table
+from cutquery.files.vocabulary import named_ends
+
+_TRUTH = {"true": "1", "false": "0", "True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
+# From this size up, a square of numbers is not taken for a short edge list with extra columns.
+_SURELY_A_MATRIX = 5
+_EDGES_HINT = "if each row is an edge, pass --format edgelist"
+
+
+@dataclass(frozen=True)
+class Layout:
+    first_line: int  # of the numbers
+    size: int  # their columns
+    names: list[str] | None  # above the columns
+    margin: bool  # each row starts with a cell that is not part of the matrix
+    named_rows: bool
+
+
+def find_matrix(table: Table, records: Records) -> Layout | None:
+    """The layout of the table if it is a matrix. A wide table of numbers that is not square is refused."""
+    options = records.options
+    told = options.format == "matrix"
+    rows = _below_titles(table.sample)
+    if not rows or (not told and (len(rows) < 2 or options.columns or options.weight_field)):
+        return None
+    width = usual_width(cells for _, cells in rows)
+    while width > 1 and not any(any(cells[width - 1 :]) for _, cells in rows):
+        width -= 1  # every line ends in a separator
+    top = rows[0][1][:width]
+    if not told and not any(_is_numeric(cells[1:]) for _, cells in rows[1:3]):
+        return None
+    firsts = [cells[0] for _, cells in islice(table.rows(rows[0][0]), width + 3)]
+    layout = _by_names(rows, top, width, firsts, told) if options.header is not False and rows[1:] else None
+    if layout is None and (told or not named_ends(top)):
+        layout = _by_shape(rows, top, width, firsts, options.header, told)
+    if layout and rows[0] != table.sample[0]:
+        records.notes.append(f"skipped the title above line {rows[0][0]}")
+    return layout
+
+
+def _below_titles(rows: list[Row]) -> list[Row]:
+    for start, (_, cells) in enumerate(rows):
+        if len(filled(cells)) > 1 or (is_number(cells[0]) and (len(cells) > 1 or len(rows) == 1)):
+            # With spaces as separators a title has several cells, but it is words above no names.
+            below = rows[start + 1 : start + 3]
+            widths = {len(other) for _, other in below}
+            if below and not any(map(is_number, cells[:1])) and not widths & {len(cells), len(cells) + 1}:
+                continue
+            return rows[start:]
+    return []
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    cells = filled(cells[:200])
+    return 4 * sum(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in cells) >= 3 * len(cells)
+
+
+def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], told: bool) -> Layout | None:
+    """The same names run along the top and down the side."""
+    corner, names, side = top[: len(top) - width + 1], top[len(top) - width + 1 :], firsts[1:]
+    if len(top) < width - 1 or len(names) < 2 or any(map(is_number, corner)):
+        return None
+    layout = Layout(rows[1][0], width - 1, names, margin=True, named_rows=True)
+    worded = not all(map(is_number, names))
+    body = [cells[1:width] for _, cells in rows[1:]]
+    if Counter(side) == Counter(names):
+        return layout if told or worded or corner == [""] or _is_square_graph(body) else None
+    if all(map(is_number, side)) and not (
+        corner == [""] and not worded and set(side) & set(names) and width > 4
+    ):
+        return None
+    if told:
+        return layout
+    if named_ends(top) or not all(map(_is_numeric, body)):
+        return None
+    if corner == [""] or 2 * len(set(side) & set(names)) > len(set(side)) or width > _SURELY_A_MATRIX:
+        odd = next((name for name in names if name not in side), None)
+        cause = (
+            f"column {shown(odd)} has no row" if odd is not None else "some row has no column, or is repeated"
+        )
+        raise fault(
+            rows[0][0],
+            f"this looks like a matrix, but {cause}. If nothing is missing, --format matrix joins each "
+            f"row's name to each column's; {_EDGES_HINT}",
+        )
+    return None
+
+
+def _by_shape(
+    rows: list[Row], top: list[str], width: int, firsts: list[str], header: bool | None, told: bool
+) -> Layout | None:
+    """The numbers form a square, with names on one side or on none."""
+    counting = top in ([str(n) for n in range(width)], [str(n + 1) for n in range(width)])
+    worded_side = not any(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in filled(firsts))
+    margin = worded_side and any(firsts) and _is_numeric(top[1:])
+    if header is None:
+        header = (not margin and not _is_numeric(top)) or (counting and len(firsts) == width + 1)
+    body = rows[1:] if header else rows
+    if not body:
+        return None
+    height = len(firsts) - header
+    if header and not top[0] and width == height + 1:
+        margin = True  # pandas' row numbers
+    size = width - margin
+    layout = Layout(body[0][0], size, top[margin:] if header else None, margin, margin and not header)
+    cells = [cells[margin:width] for _, cells in body]
+    if told:
+        return layout
+    if not all(map(_is_numeric, cells)):
+        return None
+    if height == size and not (margin and size < 3):
+        return layout if _is_square_graph(cells) else None
+    if not header and _has_no_labels(cells, size):
+        rows_found = f"{height:,}" if height < width + 3 else "more"
+        raise fault(
+            body[0][0],
+            f"this looks like a matrix, but it has {size:,} columns and {rows_found} rows; {_EDGES_HINT}",
+        )
+    if header and size > 2 * _SURELY_A_MATRIX and _has_no_labels(cells, size):
+        raise fault(rows[0][0], f"this looks like a matrix, but it is not square; {_EDGES_HINT}")
+    return None
+
+
+def _is_square_graph(cells: list[list[str]]) -> bool:
+    """Three rows of three numbers may be three weighted edges, so a small square must show its kind."""
+    size = len(cells[0])
+    if size >= _SURELY_A_MATRIX:
+        return True
+    if size < 2 or len(cells) != size or any(len(row) != size for row in cells):
+        return False
+    diagonal = {row[place] for place, row in enumerate(cells)}
+    hollow = all(
+        not cell or is_zero(cell) or is_no_value(cell) or _TRUTH.get(cell) == "0" for cell in diagonal
+    )
+    symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
+    if size == 2:
+        return hollow and symmetric
+    signed = any(cell.startswith("-") for row in cells for cell in row[:2])
+    return hollow or _has_no_labels(cells, size) or (symmetric and (len(diagonal) == 1 or signed or size > 3))
+
+
+def _has_no_labels(cells: list[list[str]], size: int) -> bool:
+    """Would the first two columns make poor labels for an edge list?"""
+    values = {cell for row in cells for cell in row}
+    if size > 2 and len(cells) > 2 and values <= {"0", "1", "0.0", "1.0", *_TRUTH}:
+        return True
+    fractions = any(not is_whole(cell.removesuffix(".0").lstrip("-")) for row in cells for cell in row[:2])
+    return size > _SURELY_A_MATRIX or (size > 3 and fractions)
+
+
+def read_matrix(table: Table, layout: Layout, records: Records) -> None:
+    names = layout.names or [str(number) for number in range(layout.size)]
+    if layout.named_rows and not layout.names:
+        names = [cells[0] for _, cells in islice(table.rows(layout.first_line), layout.size)]
+    _check_names(names, layout)
+    for name in names:
+        records.vertex(name, layout.first_line)
+    by_name = layout.named_rows and layout.names is not None
+    seen: set[int] = set()
+    for line, cells in table.rows(layout.first_line):
+        if not by_name and len(seen) == layout.size:
+            raise fault(line, f"the matrix has {counted(layout.size, 'column')}, and more rows than that")
+        if by_name and not cells[0]:
+            raise fault(line, "the row has no name")
+        row = records.vertex(cells[0], line) if by_name else len(seen)
+        if row in seen:
+            raise fault(line, f"a second row is named {shown(cells[0])}")
+        seen.add(row)
+        numbers = cells[layout.margin :]
+        if len(numbers) < layout.size or any(numbers[layout.size :]):
+            raise fault(
+                line, f"the row has {counted(len(numbers), 'number')}, and others have {layout.size:,}"
+            )
+        for column, cell in enumerate(numbers):
+            if cell in ("0", "0.0", "") or is_zero(cell := _TRUTH.get(cell, cell)):
+                continue
+            if column != row or is_number(cell):  # the diagonal is often NaN or a dash
+                records.add(row, column, cell, line)
+    if not by_name and len(seen) < layout.size:
+        raise InputError(
+            f"the matrix has {counted(layout.size, 'column')} and only {counted(len(seen), 'row')}"
+        )
+    if not (layout.names or layout.named_rows):
+        records.notes.append("the rows have no names: the vertices are numbered from 0")
+
+
+def _check_names(names: list[str], layout: Layout) -> None:
+    for name, uses in Counter(names).items():
+        if not name or uses > 1:
+            cause = f"{uses} vertices are named {shown(name)}" if name else "a vertex has no name"
+            raise InputError(f"{cause} in the matrix that starts on line {layout.first_line}")

@@ -1,0 +1,265 @@
+"""`read_graph`: find a file's format, and hand it to that format's reader."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from itertools import islice
+
+from cutquery.edgelist import EdgeList
+from cutquery.errors import InputError
+from cutquery.files import limits
+from cutquery.files.cells import DELIMITER_NAMES
+from cutquery.files.dimacs import PROBLEMS, read_dimacs
+from cutquery.files.edge_table import read_edge_table
+from cutquery.files.gml import read_gml
+from cutquery.files.graphml import read_graphml
+from cutquery.files.matrix import find_matrix, read_matrix
+from cutquery.files.matrix_market import read_matrix_market
+from cutquery.files.messages import shown
+from cutquery.files.metis import is_metis_header, read_metis
+from cutquery.files.networkx_list import is_networkx_line, read_networkx_list
+from cutquery.files.numerals import is_whole, parse_weight
+from cutquery.files.options import FORMATS, Options
+from cutquery.files.pajek import read_pajek
+from cutquery.files.records import Records
+from cutquery.files.table import Table
+from cutquery.files.text import Source, Text, load
+
+_READERS: dict[str, tuple[str, Callable[[Text, Records], None]]] = {
+    "mtx": ("Matrix Market", read_matrix_market),
+    "metis": ("METIS", read_metis),
+    "dimacs": ("DIMACS", read_dimacs),
+    "gml": ("GML", read_gml),
+    "graphml": ("GraphML", read_graphml),
+    "pajek": ("Pajek", read_pajek),
+}
+# An extension counts only where the content says nothing.
+_EXTENSIONS = {".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
+_SIGNATURES = {
+    "mtx": r"(?i)\A\s*(?:%.*\n\s*)*?%+\s*MatrixMarket\s",
+    "graphml": r"\A\s*<(?:\?xml|!--|!(?i:doctype)|(?:\w+:)?graph(?:ml)?[\s>]|gexf|(?i:html)[\s>])",
+    "pajek": r"(?i)\A(?:\s*+[%#].*+)*+\s*\*\s*(?:vertices|network|edges|arcs)(?:list)?\b",
+    "gml": r'(?i)\A(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-\d.]++)))*+\s*graph\s*\[',
+}
+_FOREIGN = {
+    "JSON": r'\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])',
+    "DOT": r'(?i)\A(?:\s*+(?://|#).*+)*+\s*(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?![\'}])',
+    "UCINET DL": r"(?i)\A\s*dl[\s,]+n[rc]?\s*=",
+    "LEDA": r"\A(?:\s*+#.*+)*+\s*LEDA\.GRAPH",
+    "GDF": r"\A\s*nodedef>",
+    "RTF": r"\A\{\\rtf",
+    "a Git LFS pointer to the real file": r"\Aversion https://git-lfs",
+}
+_FOREIGN_EXTENSIONS = {".adjlist": "an adjacency list", ".tgf": "Trivial Graph Format", ".lgl": "LGL"}
+
+
+def read_graph(
+    source: Source,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    skip: int = 0,
+    comments: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    weight_field: str | int | None = None,
+    label_field: str | None = None,
+    default_weight: int | float | Decimal | str | None = None,
+    unweighted: bool = False,
+    absolute: bool = False,
+    directed: bool = False,
+) -> EdgeList:
+    """Read an undirected graph from a path or an open file, which may be packed with gzip, bzip2 or xz.
+
+    Labels are text, and weights are exact. Each pair of vertices appears once in the result, whose
+    `notes` say what was guessed, merged or dropped. An `InputError` names the cause and the line.
+
+    Every keyword replaces a guess, and is also an option of the command:
+
+    - `format`: edgelist, matrix, mtx, metis, dimacs, gml, graphml or pajek.
+    - `encoding`, `delimiter` (a space stands for any blanks) and `decimal` (`"."` or `","`).
+    - `header`: whether a table has one. `skip`: how many lines at the top to pass over.
+    - `comments`: whether a line that starts with `#` or `%` is one.
+    - `columns`: the two that hold an edge's ends, by name or counting from 1.
+    - `weight_field`, `label_field`: the column or attribute of the weights, and that of the labels.
+    - `default_weight`: for an edge with none. `unweighted`: every edge weighs 1.
+    - `absolute`: take absolute values, in place of refusing negative weights.
+    - `directed`: add the two directions of an edge even if all such pairs are equal.
+
+    >>> import io
+    >>> graph = read_graph(io.StringIO("from;to;weight\\n007;NA;0,1\\nNA;007;0,2\\n"))
+    >>> graph.vertices, graph.weights.tolist()
+    (['007', 'NA'], [Decimal('0.3')])
+    """
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise InputError(f"read_graph takes a path or an open file, not a {type(source).__name__}")
+    if not isinstance(skip, int) or not 0 <= skip <= limits.MAX_BYTES:
+        raise InputError(f"skip must be a number of lines, not {skip!r}")
+    options = Options(
+        format=_checked_format(format),
+        delimiter=_checked_delimiter(delimiter),
+        decimal=_checked_decimal(decimal),
+        header=header,
+        comments=comments,
+        columns=_checked_columns(columns),
+        weight_field=weight_field,
+        label_field=label_field,
+        unweighted=unweighted,
+        default_weight=_checked_weight(default_weight),
+        absolute=absolute,
+        directed=directed,
+    )
+    name = os.fsdecode(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    name = name if isinstance(name, str) else ""
+    try:
+        notes: list[str] = []
+        text = load(source, encoding, skip, notes)
+        return _read(text, _extension(name), options, notes).graph()
+    except InputError as error:
+        if not name:
+            raise
+        raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def _extension(name: str) -> str:
+    return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", name.lower()))[1]
+
+
+def _read(text: Text, extension: str, options: Options, notes: list[str]) -> Records:
+    if not text.content or text.content.isspace():
+        raise InputError("the file is empty")
+    format = options.format or _by_signature(text)
+    if format != "graphml":
+        text.check_line_lengths()
+    format = format or _by_first_words(text, extension)
+    if format is None and (records := _as_metis(text, extension, options, notes)) is not None:
+        return records
+    records = Records(options, notes)
+    if format in _READERS:
+        title, reader = _READERS[format]
+        reader(text, records)
+    else:
+        title = _read_table(text, records)
+    if options.format is None or options.format not in _READERS:
+        notes.insert(0, f"read as {title}")
+    return records
+
+
+def _by_signature(text: Text) -> str | None:
+    start = text.content[: 2**20]
+    for format, signature in _SIGNATURES.items():
+        if re.match(signature, start):
+            return format
+    for kind, signature in _FOREIGN.items():
+        if re.match(signature, start):
+            raise _not_read(kind)
+    return None
+
+
+def _not_read(kind: str) -> InputError:
+    return InputError(f"the file is {kind}, which is not read; save the graph as GraphML or as an edge list")
+
+
+def _by_first_words(text: Text, extension: str) -> str | None:
+    if extension in _FOREIGN_EXTENSIONS:
+        raise _not_read(_FOREIGN_EXTENSIONS[extension])
+    _, words = next((row for row in text.words(("%", "#")) if row[1][0] not in ("c", "C")), (0, [""]))
+    if (
+        len(words) == 4
+        and words[0].lower() == "p"
+        and is_whole(words[2])
+        and words[1].lower() in {*PROBLEMS, "cnf"}
+    ):
+        return "dimacs"
+    if extension in (".gr", ".col", ".clq", ".dimacs") and words[0] in ("p", "a", "e"):
+        return "dimacs"
+    if extension in (".graph", ".metis") and is_metis_header(words):
+        return "metis"
+    if extension == ".mtx" and len(words) == 3 and all(map(is_whole, words)):
+        return "mtx"
+    return _EXTENSIONS.get(extension)
+
+
+def _as_metis(text: Text, extension: str, options: Options, notes: list[str]) -> Records | None:
+    """METIS has no signature, but no edge list obeys all its counts by chance."""
+    _, words = next(text.words(("%", "#")), (0, []))
+    if not is_metis_header(words) or int(words[1]) == 0 or options.header is not None or options.columns:
+        return None
+    if extension in (".csv", ".tsv", ".edges", ".edgelist") or int(words[0]) > limits.MAX_VERTICES:
+        return None
+    records = Records(options, ["read as METIS", *notes])
+    try:
+        read_metis(text, records)
+    except InputError:
+        return None
+    return records
+
+
+def _read_table(text: Text, records: Records) -> str:
+    options = records.options
+    first = (line for _, line in text.lines() if line.strip() and not line.lstrip().startswith("# "))
+    if options.format != "matrix" and not options.columns and any(map(is_networkx_line, islice(first, 3))):
+        read_networkx_list(text, records)
+        return "a NetworkX edge list"
+    table = Table(text, options, records.notes)
+    records.semicolons = table.delimiter == ";"
+    separated = f"{DELIMITER_NAMES.get(table.delimiter, shown(table.delimiter))}-separated"
+    if options.format != "edgelist" and (layout := find_matrix(table, records)):
+        read_matrix(table, layout, records)
+        return f"an adjacency matrix, {separated}"
+    if options.format == "matrix":
+        raise InputError("there are no rows of numbers, and so no matrix")
+    read_edge_table(table, records)
+    return f"an edge list, {separated}"
+
+
+def _checked_format(format: str | None) -> str | None:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}: choose one of {', '.join(FORMATS)}")
+    return format
+
+
+def _checked_delimiter(delimiter: str | None) -> str | None:
+    by_name = {name: character for character, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+    if delimiter is None:
+        return None
+    if (
+        not isinstance(delimiter, str)
+        or len(chosen := by_name.get(delimiter, delimiter)) != 1
+        or chosen in '"\r\n'
+    ):
+        raise InputError(f"the delimiter must be one character, or 'tab' or 'space', not {delimiter!r}")
+    return chosen
+
+
+def _checked_decimal(decimal: str | None) -> str | None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
+    return decimal
+
+
+def _checked_columns(columns: Sequence[str | int] | None) -> Sequence[str | int] | None:
+    if columns is not None and (
+        isinstance(columns, str) or not isinstance(columns, Sequence) or len(columns) != 2
+    ):
+        raise InputError(
+            f"columns must name the two ends of an edge (--weight-field names the weight), not {columns!r}"
+        )
+    return columns
+
+
+def _checked_weight(weight: int | float | Decimal | str | None) -> str | None:
+    if weight is None:
+        return None
+    try:
+        value = Decimal(parse_weight(str(weight), "."))
+    except ValueError as error:
+        raise InputError(f"the default weight {shown(str(weight))} {error}") from None
+    if value < 0:
+        raise InputError(f"the default weight {weight} is negative")
+    # With no decimal mark it reads the same whichever mark the file has.
+    _, digits, exponent = value.as_tuple()
+    return "".join(map(str, digits)) + (f"e{exponent}" if exponent else "")
