@@ -1,0 +1,34 @@
+"""Where a command's oracle comes from."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cutquery.cli.graph_file import file_options, promise_shown_by, read_file
+from cutquery.cli.options import promise_options, together
+
+if TYPE_CHECKING:
+    from cutquery.oracles.oracle import Oracle
+
+# The options of any other kind of oracle join this list, and `open_oracle` opens it.
+oracle_options = together(
+    click.argument("file", required=False),
+    promise_options,
+    file_options,
+)
+
+
+def open_oracle(given: Mapping[str, Any]) -> "Oracle":
+    """The oracle that a command's parameters describe. The caller closes it."""
+    return _hide_file(given)
+
+
+def _hide_file(given: Mapping[str, Any]) -> "Oracle":
+    if given["file"] is None:
+        raise click.UsageError("Name a graph FILE, or - for standard input.", click.get_current_context())
+    from cutquery.oracles.oracle import Oracle
+
+    graph = read_file(given["file"], given)
+    promise = {None: promise_shown_by(graph), "any": None}.get(given["weights"], given["weights"])
+    return Oracle.from_graph(graph, weights=promise, tolerance=given["tolerance"] or 0)

@@ -1,0 +1,70 @@
+"""Groups of options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """One decorator that applies several, and keeps their order in `--help`."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+method_options = together(
+    click.option(
+        "--method",
+        metavar="NAME",
+        help="auto (the default: fewest queries), search (binary search), or one of the paper's: "
+        "randomized, deterministic.",
+    ),
+    click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Fixes the run. Drawn if left out."),
+)
+
+promise_options = together(
+    click.option(
+        "--weights",
+        type=click.Choice(["unit", "integer", "any"]),
+        help="What you promise about the weights. The default is what FILE shows, or else any.",
+    ),
+    click.option(
+        "--tolerance", type=float, metavar="ERROR", help="A bound on the absolute error of one answer."
+    ),
+)
+
+long_run_options = together(
+    click.option(
+        "--max-queries",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Stop there, with what is proved so far.",
+    ),
+    click.option(
+        "--journal", type=click.Path(dir_okay=False), help="Record every answer here, and resume from it."
+    ),
+    click.option(
+        "--workers", type=click.IntRange(min=1), metavar="N", help="Ask this many queries at a time."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Ask on the Dask cluster at this address."),
+)
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the whole result as one JSON object."
+)
+
+output_options = together(
+    click.option(
+        "-o", "--output", type=click.Path(dir_okay=False), help="Write a .csv, .json, .graphml or .dot file."
+    ),
+    click.option(
+        "--plot", type=click.Path(dir_okay=False), help="Draw the result in a .png, .svg or .pdf file."
+    ),
+)

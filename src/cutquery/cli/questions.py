@@ -1,0 +1,93 @@
+"""The commands that put a question to a hidden graph."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import cutquery as cq
+from cutquery.cli import OUT_OF_BUDGET
+from cutquery.cli.hidden_graph import oracle_options
+from cutquery.cli.options import json_option, long_run_options, method_options, output_options, together
+from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
+from cutquery.cli.running import run
+
+if TYPE_CHECKING:
+    from cutquery.results import Subgraph
+
+_subgraph_options = together(method_options, json_option, output_options, long_run_options, oracle_options)
+
+
+@click.command()
+@_subgraph_options
+def forest(**given: Any) -> None:
+    """Find a spanning forest, with its true weights.
+
+    FILE is a graph to hide behind an oracle, or - for standard input. Its format and layout are
+    guessed, and each guess is printed.
+
+    \b
+    Examples:
+      cutquery forest edges.csv
+      cutquery forest edges.csv --seed 1 --output forest.graphml --plot forest.png
+    """
+    _learn_subgraph(cq.spanning_forest, "forest", given)
+
+
+@click.command()
+@_subgraph_options
+def components(**given: Any) -> None:
+    """Find the connected components.
+
+    FILE is a graph to hide behind an oracle, or - for standard input. A CSV --output gives each
+    vertex the number of its component.
+
+    \b
+    Example:
+      cutquery components edges.csv --output components.csv
+    """
+    _learn_subgraph(cq.connected_components, "components", given)
+
+
+@click.command()
+@together(method_options, json_option, long_run_options, oracle_options)
+def connected(**given: Any) -> None:
+    """Say whether the graph is connected.
+
+    FILE is a graph to hide behind an oracle, or - for standard input. The run stops at the first set
+    of vertices that no edge leaves, and shows it. The exit status is 0 for either answer.
+
+    \b
+    Example:
+      cutquery connected edges.csv --json
+    """
+    answer, vertices = run(cq.is_connected, given)
+    report_connectivity(answer, vertices, given["as_json"])
+    _exit(answer.complete)
+
+
+@click.command()
+@_subgraph_options
+def reconstruct(**given: Any) -> None:
+    """Find every edge, with its weight.
+
+    FILE is a graph to hide behind an oracle, or - for standard input.
+
+    \b
+    Example:
+      cutquery reconstruct edges.csv --output graph.graphml
+    """
+    _learn_subgraph(cq.reconstruct, "graph", given)
+
+
+def _learn_subgraph(task: Callable[..., "Subgraph"], subject: str, given: Mapping[str, Any]) -> None:
+    check_destinations(given)
+    result, _ = run(task, given)
+    report_subgraph(result, subject, given)
+    _exit(result.complete)
+
+
+def _exit(complete: bool) -> None:
+    if not complete:
+        click.echo("Stopped by --max-queries. With --journal, a higher limit carries on from here.", err=True)
+        click.get_current_context().exit(OUT_OF_BUDGET)
