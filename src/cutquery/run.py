@@ -2,6 +2,8 @@
 
 import secrets
 from collections.abc import Callable, Hashable
+from concurrent.futures import Executor
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,10 +14,11 @@ from cutquery.algorithms.problem import Findings, Problem
 from cutquery.algorithms.steps import Contradiction, Steps
 from cutquery.batch import Batch
 from cutquery.errors import InputError, PrecisionError
-from cutquery.oracles.oracle import Oracle
-from cutquery.querying.answers import Answer, BadAnswer
-from cutquery.querying.gate import Gate
-from cutquery.querying.numbers import Rescale, Scale, exact
+from cutquery.oracles.oracle import Oracle, checked_count
+from cutquery.querying.answers import Answer, BadAnswer, exact
+from cutquery.querying.gate import Gate, OutOfBudget
+from cutquery.querying.journal import Journal, JournalPath
+from cutquery.querying.numbers import Rescale, Scale
 from cutquery.results import Progress
 from cutquery.sets import Amounts, Indices, Sets
 
@@ -25,6 +28,8 @@ Seed = int | np.random.Generator | None
 
 
 class Run:
+    """The options are those of `spanning_forest`. Every task passes its own on to here."""
+
     def __init__(
         self,
         oracle: Oracle,
@@ -32,23 +37,50 @@ class Run:
         rng: Seed = None,
         progress: Callable[[Progress], object] | None = None,
         stop_at_zero: bool = False,
+        *,
+        max_queries: int | None = None,
+        journal: JournalPath | None = None,
+        executor: Executor | None = None,
     ) -> None:
         if not isinstance(oracle, Oracle):
             raise InputError(
                 f"expected an Oracle, not a {type(oracle).__name__}: "
                 "wrap a function with Oracle(cut, vertices), or a graph with Oracle.from_graph(graph)"
             )
+        if max_queries is not None:
+            max_queries = checked_count("max_queries", max_queries, least=0)
         self.oracle, self.method, self.seed = oracle, method, _seed(rng)
         self.n = len(oracle.vertices)
-        self.gate = Gate(oracle, self._report, stop_at_zero)
+        self.gate = Gate(oracle, progress and self._report, stop_at_zero, max_queries, executor)
         self.found = Findings(np.zeros(self.n, np.int64))
         self.scale = Scale(oracle, [])
         self.complete = False
+        self._is_seed_given = isinstance(rng, int | np.integer)
+        self._journal_path = journal
         self._progress = progress
         self._history = [(0, self.n)]
 
-    def solve(self, algorithm: Algorithm[T], *, spanning: bool = True) -> T:
-        """Ask every degree and run the algorithm. If it is `spanning`, check that nothing is left."""
+    def solve(self, algorithm: Algorithm[T], *, spanning: bool = True) -> T | None:
+        """Ask every degree and run the algorithm. If it is `spanning`, check that nothing is left.
+
+        When the budget ends first, the result is None, `complete` is False, and `found` holds what is proved.
+        """
+        with ExitStack() as stack:
+            if self._journal_path is not None:
+                self._resume(stack.enter_context(Journal(self._journal_path)))
+            try:
+                return self._solve(algorithm, spanning)
+            except OutOfBudget:
+                return None
+
+    def _resume(self, journal: Journal) -> None:
+        journal.bind(self.oracle.vertices, self.seed)
+        self.gate.resume(journal)
+        if journal.seed is not None and not self._is_seed_given:
+            self.seed = journal.seed
+        journal.set_seed(self.seed)
+
+    def _solve(self, algorithm: Algorithm[T], spanning: bool) -> T:
         singletons = Batch.of(Sets.singletons(np.arange(self.n)))
         degrees = self._ask("degrees", singletons)
         self.scale = Scale(self.oracle, degrees)

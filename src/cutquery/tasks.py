@@ -1,11 +1,13 @@
 """The questions that can be put to an oracle."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 
 from cutquery.algorithms.search import search
 from cutquery.errors import InputError
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.gate import ZeroCut
+from cutquery.querying.journal import JournalPath
 from cutquery.results import Connectivity, Forest, Progress
 from cutquery.run import Algorithm, Run, Seed
 
@@ -17,6 +19,9 @@ def spanning_forest(
     method: str = "auto",
     *,
     rng: Seed = None,
+    max_queries: int | None = None,
+    journal: JournalPath | None = None,
+    executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Forest:
     """A maximal spanning forest of the hidden graph, with true weights. Chance affects only the cost.
@@ -26,12 +31,16 @@ def spanning_forest(
     generator; without one a seed is drawn, and the result reports it. `progress` is called with a
     `Progress` as answers arrive.
 
+    `max_queries` is never exceeded: a run that reaches it returns the edges proved so far, with
+    `complete` False. `journal` names a file that gets every answer, and from which the same call
+    resumes; the budget then counts all its runs. `executor` spreads each round over workers.
+
     >>> import networkx as nx
     >>> forest = spanning_forest(Oracle.from_graph(nx.Graph([("a", "b"), ("c", "d")])), rng=0)
     >>> [sorted(component) for component in forest.components]
     [['a', 'b'], ['c', 'd']]
     """
-    run = Run(oracle, method, rng, progress)
+    run = Run(oracle, method, rng, progress, max_queries=max_queries, journal=journal, executor=executor)
     run.solve(_algorithm(method))
     return Forest(**run.subgraph())
 
@@ -41,10 +50,21 @@ def connected_components(
     method: str = "auto",
     *,
     rng: Seed = None,
+    max_queries: int | None = None,
+    journal: JournalPath | None = None,
+    executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Forest:
     """The components, in `.components`. The forest that proves them comes along at no extra cost."""
-    return spanning_forest(oracle, method, rng=rng, progress=progress)
+    return spanning_forest(
+        oracle,
+        method,
+        rng=rng,
+        max_queries=max_queries,
+        journal=journal,
+        executor=executor,
+        progress=progress,
+    )
 
 
 def is_connected(
@@ -52,6 +72,9 @@ def is_connected(
     method: str = "auto",
     *,
     rng: Seed = None,
+    max_queries: int | None = None,
+    journal: JournalPath | None = None,
+    executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Connectivity:
     """Whether the hidden graph is connected. Stops at the first set with a cut of zero, and returns it.
@@ -63,13 +86,22 @@ def is_connected(
     >>> bool(answer), answer.witness
     (False, frozenset({'c'}))
     """
-    run = Run(oracle, method, rng, progress, stop_at_zero=True)
+    run = Run(
+        oracle,
+        method,
+        rng,
+        progress,
+        stop_at_zero=True,
+        max_queries=max_queries,
+        journal=journal,
+        executor=executor,
+    )
     try:
         run.solve(_algorithm(method))
-        witness = run.labels(run.found.partition()[0]) if run.found.components > 1 else None
+        witness = run.labels(run.found.partition()[0]) if run.complete and run.found.components > 1 else None
     except ZeroCut as zero:
         run.complete, witness = True, run.labels(zero.members)
-    return Connectivity(**run.cost(), connected=witness is None, witness=witness)
+    return Connectivity(**run.cost(), connected=witness is None if run.complete else None, witness=witness)
 
 
 def _algorithm(method: str) -> Algorithm[None]:

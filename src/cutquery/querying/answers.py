@@ -14,19 +14,32 @@ import numpy as np
 Answer = int | float | Fraction | Decimal | np.float32 | np.float16
 
 
+def exact(answer: Answer) -> Fraction:
+    return Fraction(*answer.as_integer_ratio())
+
+
+def times(answer: Answer, factor: Fraction) -> Answer:
+    """The answer in another unit. A float stays one, since its type says that it may be rounded."""
+    product = exact(answer) * factor
+    if isinstance(answer, float | np.floating):
+        return type(answer)(float(product))
+    return product.numerator if product.denominator == 1 else product
+
+
 @dataclass
 class BadAnswer(Exception):
     place: int
     reason: str
 
 
-def checked_answers(chunk: Sequence[Any], tolerance: float) -> Sequence[Answer]:
-    if set(map(type, chunk)) == {int} and min(chunk) >= 0:
-        return chunk
-    return [_checked(answer, place, tolerance) for place, answer in enumerate(chunk)]
+def are_plain(chunk: Sequence[Any]) -> bool:
+    """Whether all are ordinary answers that need no closer look."""
+    if len(chunk) == 1:
+        return type(chunk[0]) in (int, float) and 0 <= chunk[0] < math.inf
+    return set(map(type, chunk)) == {int} and min(chunk) >= 0
 
 
-def _checked(answer: Any, place: int, tolerance: float) -> Answer:
+def checked(answer: Any, place: int, tolerance: float) -> Answer:
     if isinstance(answer, np.ndarray) and answer.size == 1:
         answer = answer.flat[0]
     number: Answer

@@ -1,17 +1,28 @@
-"""The gate: every query passes here, is paid for once, and is counted."""
+"""The gate: every query passes here, is paid for once, is written down, and is counted."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from cutquery.batch import Batch
-from cutquery.errors import OracleError
+from cutquery.errors import InputError, OracleError
 from cutquery.oracles.oracle import Oracle
-from cutquery.querying.answers import Answer, BadAnswer, checked_answers
-from cutquery.querying.evidence import error_showing
+from cutquery.querying.answers import Answer, BadAnswer, are_plain, checked, times
+from cutquery.querying.couriers import Courier, ExecutorCourier
+from cutquery.querying.evidence import error_showing, shown
+from cutquery.querying.journal import Journal
 from cutquery.querying.keys import TRIVIAL, Key, Keys
+from cutquery.querying.numbers import agree
+from cutquery.querying.spot_check import sample_of, spot_checks
 from cutquery.sets import Indices, Sets, indices, offsets
+
+# A query is given up when this many workers have died on it.
+_MOST_ATTEMPTS = 4
 
 
 class ZeroCut(Exception):
@@ -21,28 +32,78 @@ class ZeroCut(Exception):
         self.members = members
 
 
+class OutOfBudget(Exception):
+    """`max_queries` does not reach to the end of the batch."""
+
+
 class Gate:
     """`on_answers` is called whenever answers have been paid for."""
 
-    def __init__(self, oracle: Oracle, on_answers: Callable[[], None], stop_at_zero: bool = False) -> None:
+    def __init__(
+        self,
+        oracle: Oracle,
+        on_answers: Callable[[], None] | None = None,
+        stop_at_zero: bool = False,
+        max_queries: int | None = None,
+        executor: Executor | None = None,
+    ) -> None:
         self.queries = 0
         self.rounds = 0
         self.queries_by_stage: Counter[str] = Counter()
-        self._oracle = oracle
+        self._oracle, self._n, self._unit = oracle, len(oracle.vertices), oracle._source.unit
         self._on_answers = on_answers
         self._stop_at_zero = stop_at_zero
-        self._keys = Keys(len(oracle.vertices))
+        self._zero: Any = oracle.tolerance if self._unit == 1 else Fraction(oracle.tolerance) / self._unit
+        self._max_queries = max_queries
+        source = oracle._source
+        self._courier = Courier(source) if executor is None else ExecutorCourier(source, executor)
+        self._keys = Keys(self._n)
         self._known: dict[Key, Answer] = {TRIVIAL: 0}
+        self._journal: Journal | None = None
+        self._spent_before = 0
 
-    def ask(self, batch: Batch) -> list[Answer]:
-        """The black box's own answers, in the order of the batch."""
+    @property
+    def room(self) -> int:
+        """How many more queries the budget allows."""
+        limit = 2**63 if self._max_queries is None else self._max_queries
+        return max(0, limit - self._spent_before - self.queries)
+
+    def resume(self, journal: Journal, spot_check: bool = True) -> None:
+        """Take over the journal's answers and its count, and write every later answer to it."""
+        stored, self._spent_before = journal.answers, journal.spent
+        if self._unit != 1:
+            stored = {key: times(value, 1 / self._unit) for key, value in stored.items()}
+        if stored and spot_check:
+            self._spot_check(journal, stored)
+        self._known.update(stored)
+        self._journal = journal
+        journal.set_spent(self._spent_before + self.queries)
+
+    def ask(self, batch: Batch, whole_or_nothing: bool = False) -> list[Answer]:
+        """The black box's own answers, in the order of the batch.
+
+        Of a batch that is over the budget, as much as fits is paid for, unless `whole_or_nothing` is set.
+        """
         keys, known = self._keys.of(batch), self._known
-        first_asker: dict[Key, int] = {}
-        for query, key in enumerate(keys):
-            if key not in known and key not in first_asker:
-                first_asker[key] = query
-        if first_asker:
-            self._pay(batch, indices(list(first_asker.values())), list(first_asker))
+        if self._stop_at_zero:
+            self._look_for_zero([known.get(key) if key != TRIVIAL else None for key in keys], batch, 0)
+        for attempt in range(_MOST_ATTEMPTS + 1):
+            first_asker: dict[Key, int] = {}
+            for query, key in enumerate(keys):
+                if key not in known and key not in first_asker:
+                    first_asker[key] = query
+            room = self.room
+            if not first_asker:
+                break
+            if not room or (whole_or_nothing and len(first_asker) > room):
+                raise OutOfBudget
+            if attempt == _MOST_ATTEMPTS:
+                members = shown(self.labels(batch.members(next(iter(first_asker.values())))))
+                raise OracleError(f"workers keep dying while they answer cut({members})")
+            self.rounds += not attempt
+            self._pay(batch, indices(list(first_asker.values())[:room]), list(first_asker)[:room], known)
+            if len(first_asker) <= room and not self._courier.lost:
+                break
         return list(map(known.__getitem__, keys))
 
     def recall(self, sets: Sets) -> list[Answer | None]:
@@ -51,40 +112,96 @@ class Gate:
 
     def error_showing(self, reason: str, sets: Sequence[Indices]) -> OracleError:
         """An error that gives those of `sets` that were asked, with their answers, as evidence."""
-        unit = self._oracle._source.unit
-        answers = self.recall(Sets.of(sets))
-        pairs = [
-            (self._labels(s), a * unit if unit != 1 and isinstance(a, int) else a)
-            for s, a in zip(sets, answers, strict=True)
-        ]
-        return error_showing(reason, [pair for pair in pairs if pair[1] is not None])
+        pairs = zip(sets, self.recall(Sets.of(sets)), strict=True)
+        return error_showing(reason, [(self.labels(s), self._true(a)) for s, a in pairs if a is not None])
 
-    def _pay(self, batch: Batch, unknown: Indices, keys: list[Key]) -> None:
-        self.rounds += 1
-        asked, done = batch.take(unknown), 0
+    def labels(self, members: Indices) -> frozenset[Hashable]:
+        return frozenset(map(self._oracle.vertices.__getitem__, members.tolist()))
+
+    def _pay(self, batch: Batch, unknown: Indices, keys: list[Key], known: dict[Key, Answer]) -> None:
+        asked, journal, on_answers = batch.take(unknown), self._journal, self._on_answers
+        in_flight = self._courier.prepare(len(keys))
+        spent_at_end = self._spent_before + self.queries + len(keys)
+        is_paid = bytearray(len(keys))
+
+        def spent_at_most() -> int:
+            """Written before queries are sent, so that a killed run has counted those in flight."""
+            return min(spent_at_end, self._spent_before + self.queries + self._courier.lost + in_flight)
+
+        def receive(first: int, chunk: Sequence[Any]) -> None:
+            end = first + len(chunk)
+            self.queries += len(chunk)
+            is_paid[first:end] = b"\1" * len(chunk)
+            answered, fault = keys[first:end], None
+            if not are_plain(chunk):
+                answered, chunk, fault = self._sound_answers(answered, chunk, asked, first)
+            if journal is not None:
+                journal.add_answers(answered, map(self._true, chunk), spent_at_most())
+            known.update(zip(answered, chunk))  # noqa: B905 (the keyword slows the hottest line)
+            if fault is not None:
+                raise fault
+            if on_answers is not None:
+                on_answers()
+            if self._stop_at_zero and known is self._known:
+                self._look_for_zero(chunk, asked, first)
+
+        self._courier.lost = 0
+        if journal is not None:
+            if (sample := sample_of(asked, self._n, self.rounds, len(journal.samples))) is not None:
+                journal.add_sample(sample)
+            journal.set_spent(spent_at_most())
         try:
-            for chunk in self._oracle._source.answers(asked):
-                first, done = done, done + len(chunk)
-                self.queries += len(chunk)
-                answers = self._checked(chunk, asked, first)
-                self._known.update(zip(keys[first:done], answers, strict=True))
-                self._on_answers()
-                if self._stop_at_zero:
-                    self._look_for_zero(answers, asked, first)
+            self._courier.deliver(asked, receive)
         finally:
-            self._book(batch, unknown[:done])
+            self._book(batch, unknown[np.frombuffer(is_paid, bool)])
+            if journal is not None:
+                with suppress(InputError):  # on a full disk the higher count stands
+                    journal.set_spent(self._spent_before + self.queries)
 
-    def _checked(self, chunk: Sequence[object], asked: Batch, first: int) -> Sequence[Answer]:
+    def _sound_answers(
+        self, keys: list[Key], chunk: Sequence[object], asked: Batch, first: int
+    ) -> tuple[list[Key], list[Answer], OracleError | None]:
+        """The answers that are numbers, which are kept whatever the others are, and the first fault."""
+        sound, answers, fault = [], [], None
+        for place, (key, answer) in enumerate(zip(keys, chunk, strict=True)):
+            try:
+                answers.append(checked(answer, place, self._oracle.tolerance))
+                sound.append(key)
+            except BadAnswer as bad:
+                fault = fault or error_showing(
+                    bad.reason, [(self.labels(asked.members(first + place)), answer)]
+                )
+        return sound, answers, fault
+
+    def _spot_check(self, journal: Journal, stored: dict[Key, Answer]) -> None:
+        checks = spot_checks(stored, journal.samples, self._keys, self._n, self._zero)[: self.room]
+        if not checks:
+            return
+        sets = Sets.of(members for members, _, _ in checks)
+        each = np.arange(len(sets))
+        batch = Batch(Sets.of([]), sets, each * 0 - 1, each, (("spot check", len(sets)),))
+        keys, fresh = self._keys.of(batch), dict[Key, Answer]()
+        self.rounds += 1
         try:
-            return checked_answers(chunk, self._oracle.tolerance)
-        except BadAnswer as bad:
-            members = self._labels(asked.members(first + bad.place))
-            raise error_showing(bad.reason, [(members, chunk[bad.place])]) from None
+            self._pay(batch, each, keys, fresh)
+        except BaseException:
+            journal.set_spent(self._spent_before + self.queries)
+            raise
+        for key, (members, old, terms) in zip(keys, checks, strict=True):
+            if key in fresh and not agree(old, fresh[key], (terms + 1) * Fraction(self._zero)):
+                raise journal.of_another_graph(
+                    f"by its answers cut({shown(self.labels(members))}) is {self._true(old)}, "
+                    f"and the oracle now says {self._true(fresh[key])}"
+                )
+        # Some sets may be new, and must not be paid for again.
+        news = [key for key in fresh if key not in stored]
+        journal.add_answers(news, (self._true(fresh[key]) for key in news), self._spent_before + self.queries)
+        self._known.update(fresh)
 
-    def _look_for_zero(self, answers: Sequence[Answer], asked: Batch, first: int) -> None:
-        zero = self._oracle.tolerance and self._oracle.tolerance / self._oracle._source.unit
+    def _look_for_zero(self, answers: Sequence[Answer | None], asked: Batch, first: int) -> None:
+        zero = self._zero or 0
         for query, answer in enumerate(answers, first):
-            if answer <= zero:
+            if answer is not None and answer <= zero:
                 raise ZeroCut(asked.members(query))
 
     def _book(self, batch: Batch, paid: Indices) -> None:
@@ -93,6 +210,9 @@ class Gate:
         for (name, _), count in zip(stages, counts.tolist(), strict=True):
             if count:
                 self.queries_by_stage[name or "other"] += count
+        if lost := self._courier.lost:
+            self.queries += lost
+            self.queries_by_stage["lost"] += lost
 
-    def _labels(self, members: Indices) -> frozenset[Hashable]:
-        return frozenset(map(self._oracle.vertices.__getitem__, members.tolist()))
+    def _true(self, answer: Answer) -> Answer:
+        return answer if self._unit == 1 else times(answer, self._unit)

@@ -5,6 +5,7 @@ import hashlib
 import numpy as np
 
 from cutquery.batch import Batch
+from cutquery.sets import Flags
 
 Key = bytes
 TRIVIAL: Key = bytes(16)  # the empty and the full set
@@ -27,3 +28,8 @@ class Keys:
         smaller = np.where(inside[:, :1] <= outside[:, :1], inside, outside)
         keys: list[Key] = smaller.astype("<u8").view("V16").ravel().tolist()
         return keys
+
+    def coin_flips(self, turn: int) -> Flags:
+        """A fixed half of the vertices that follows no pattern in the labels, another for each turn."""
+        flips: Flags = (self._words[:, 1] >> np.uint64(turn)) % 2 == 1
+        return flips

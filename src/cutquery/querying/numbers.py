@@ -16,16 +16,12 @@ import numpy as np
 
 from cutquery.edgelist import Number
 from cutquery.oracles.oracle import Oracle
-from cutquery.querying.answers import Answer, BadAnswer
+from cutquery.querying.answers import Answer, BadAnswer, exact
 from cutquery.sets import Amounts
 
 # Amounts stay below 2^57 in int64, which leaves room to add a few.
 _INT64_BITS = 57
 _FLOAT_DIGITS: dict[type, int] = {float: 53, np.float32: 24, np.float16: 11}
-
-
-def exact(answer: Answer) -> Fraction:
-    return Fraction(*answer.as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -53,6 +49,14 @@ class Seen:
             return min(floats)
         decimal_digits = decimal.getcontext().prec
         return int((decimal_digits - 1) * math.log2(10)) if self.longest_decimal == decimal_digits else None
+
+
+def agree(stored: Answer, fresh: Answer, tolerance: Fraction) -> bool:
+    """Whether two answers can be for one cut."""
+    old, new = exact(stored), exact(fresh)
+    digits = Seen().including([stored, fresh]).rounded_digits(max(old, new))
+    rounding = 0 if digits is None else max(old, new) / 2 ** (digits - digits // 3 - 1)
+    return abs(old - new) <= tolerance + rounding
 
 
 class Rescale(Exception):

@@ -1,0 +1,159 @@
+"""Carry a batch to the black box, directly or through an executor, and bring each answer back at once."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
+from itertools import count
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from cutquery.batch import Batch
+from cutquery.errors import InputError, OracleError
+from cutquery.oracles.source import Source
+from cutquery.querying.shipping import Shipment, answer_part
+from cutquery.sets import Indices, Sets
+
+#: Takes the place of a query in its batch, and the answers from there on.
+Receiver = Callable[[int, Sequence[object]], None]
+
+# The calls kept under way on an executor that does not tell how many workers it has.
+_ASSUMED_WORKERS = 64
+
+
+class Courier:
+    """Calls the black box in this thread."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        #: Queries of the last batch that reached the black box, or may have, and brought no answer.
+        self.lost = 0
+
+    def prepare(self, size: int) -> int:
+        """Get ready for a batch of `size` queries, and return how many can be in flight at once."""
+        return min(size, self._source.batch_size or size)
+
+    def deliver(self, batch: Batch, receive: Receiver) -> None:
+        done, self.lost = 0, 0
+        chunks = iter(self._source.answers(batch))
+        while done < len(batch):
+            try:
+                chunk = next(chunks)
+            except BaseException:
+                self.lost = self.prepare(len(batch) - done)
+                raise
+            receive(done, chunk)
+            done += len(chunk)
+
+
+class ExecutorCourier(Courier):
+    """Keeps one call under way for each worker and no more, so that little is lost when a run stops."""
+
+    def __init__(self, source: Source, executor: Executor) -> None:
+        if not callable(getattr(executor, "submit", None)) or not hasattr(executor, "shutdown"):
+            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+        super().__init__(source)
+        # A Dask client is accepted in place of its executor.
+        self._executor: Any = getattr(executor, "get_executor", lambda **_: executor)(pure=False)
+        self._dask = getattr(self._executor, "_client", None) if _is_dask(self._executor) else None
+        self._shipment = Shipment(source, is_on_dask=self._dask is not None)
+        self._tickets = count()
+        self._workers = self._call_size = 1
+
+    def prepare(self, size: int) -> int:
+        if self._dask is not None:
+            self._workers = max(1, sum(self._dask.nthreads().values()))
+        else:
+            self._workers = getattr(self._executor, "_max_workers", None) or _ASSUMED_WORKERS
+        self._call_size = min(-(-size // self._workers), self._source.batch_size or size)
+        return min(size, self._workers * self._call_size)
+
+    def deliver(self, batch: Batch, receive: Receiver) -> None:
+        """After a failure, the calls under way are still collected.
+
+        The failure earliest in the batch is the one raised, as it would be without workers.
+        """
+        waiting = list(range(0, len(batch), self._call_size))[::-1]
+        free_slots = list(range(self._workers))
+        running: dict[Future[Any], tuple[int, int, int]] = {}
+        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+        failures: dict[int, BaseException] = {}
+        self.lost = 0
+        try:
+            while running or (waiting and not failures):
+                first = len(batch)
+                try:
+                    if waiting and free_slots and not failures and finished.empty():
+                        first, slot = waiting.pop(), free_slots.pop()
+                        part = _part(batch, first, first + self._call_size)
+                        future = self._submit(part, slot)
+                        running[future] = first, len(part), slot
+                        future.add_done_callback(finished.put)
+                    elif (done := _next_finished(finished, running)) is not None:
+                        first, size, slot = running.pop(done)
+                        free_slots.append(slot)
+                        self._collect(done, first, size, receive)
+                except BaseException as failure:
+                    is_interrupt = not isinstance(failure, Exception)
+                    if is_interrupt and -1 in failures:
+                        raise
+                    failures[-1 if is_interrupt else first] = failure
+                    self._cancel_after(min(failures), running)
+        finally:
+            self.lost += sum(size for _, size, _ in running.values())
+        if failures:
+            raise _explained(failures[min(failures)])
+
+    def _submit(self, part: Batch, slot: int) -> Future[Any]:
+        future: Future[Any] = self._executor.submit(
+            answer_part, self._shipment, part, slot, next(self._tickets)
+        )
+        return future
+
+    def _collect(self, future: Future[Any], first: int, size: int, receive: Receiver) -> None:
+        self.lost += size
+        if (answers := future.result()) is not None:
+            self.lost -= size
+            receive(first, answers)
+
+    def _cancel_after(self, place: int, running: dict[Future[Any], tuple[int, int, int]]) -> None:
+        # Dask also "cancels" a call that has begun, whose answer would be paid for and lost.
+        if self._dask is None:
+            for future, (first, _, _) in list(running.items()):
+                if first > place and future.cancel():
+                    del running[future]
+
+
+def _is_dask(executor: object) -> bool:
+    return type(executor).__module__.startswith("distributed.")
+
+
+def _next_finished(finished: SimpleQueue[Future[Any]], running: dict[Future[Any], Any]) -> Future[Any] | None:
+    try:
+        future = finished.get(timeout=0.5)
+    except Empty:
+        # Ctrl-C can fall between a call's end and its notice.
+        return next((future for future in running if future.done()), None)
+    return future if future in running else None
+
+
+def _explained(failure: BaseException) -> BaseException:
+    if isinstance(failure, BrokenExecutor):
+        error = OracleError(f"the executor lost a worker and takes no more calls: {failure}")
+        error.__cause__ = failure
+        return error
+    return failure
+
+
+def _part(batch: Batch, first: int, end: int) -> Batch:
+    """Like `Batch.take`, in time that does not grow with the rest of the batch."""
+    if end - first == 1:
+        return Batch.of(Sets.of([batch.members(first)]))
+    bases, base = _only_used(batch.bases, batch.base[first:end])
+    pools, pool = _only_used(batch.pools, batch.pool[first:end])
+    return Batch(bases, pools, base, pool)
+
+
+def _only_used(sets: Sets, chosen: Indices) -> tuple[Sets, Indices]:
+    used = np.unique(chosen[chosen >= 0])
+    return sets.take(used), np.where(chosen < 0, -1, np.searchsorted(used, chosen))

@@ -1,0 +1,49 @@
+"""Before a journal is trusted, a few of its answers are asked again."""
+
+from collections.abc import Mapping
+from heapq import nlargest
+
+import numpy as np
+
+from cutquery.batch import Batch
+from cutquery.querying.answers import Answer, exact
+from cutquery.querying.keys import TRIVIAL, Key, Keys
+from cutquery.sets import Indices, Sets
+
+SPOT_CHECKS = 4
+_MOST_SAMPLES = 12
+
+
+def sample_of(batch: Batch, n: int, round_number: int, samples: int) -> Indices | None:
+    """A set worth spelling out in the journal: the more evenly it splits the graph, the more it tests."""
+    # Neighbouring rounds ask much the same sets, so samples are taken ever further apart.
+    if samples >= _MOST_SAMPLES or round_number < 2**samples:
+        return None
+    sizes = batch.combine(batch.bases.sizes, batch.pools.sizes)
+    smaller_side = np.minimum(sizes, n - sizes)
+    best = int(smaller_side.argmax())
+    return batch.members(best) if smaller_side[best] >= max(2, n // 16) else None
+
+
+def spot_checks(
+    known: Mapping[Key, Answer], samples: list[Indices], keys: Keys, n: int, zero: float
+) -> list[tuple[Indices, Answer, int]]:
+    """Sets to ask, most telling first: each with its stored answer, and how many answers that rests on."""
+    evenest = sorted(samples, key=lambda members: -min(len(members), n - len(members)))
+    large = [
+        (members, known[key], 1)
+        for members, key in zip(evenest, keys.of(Batch.of(Sets.of(evenest))), strict=True)
+        if key in known
+    ]
+    singles = keys.of(Batch.of(Sets.singletons(np.arange(n))))
+    degrees = {v: known[key] for v, key in enumerate(singles) if key in known and key != TRIVIAL}
+    # One zero says little, but no edge may leave any set of vertices that are stored as isolated.
+    isolated = np.array([v for v, degree in degrees.items() if degree <= zero], np.int64)
+    halves = (isolated[keys.coin_flips(turn)[isolated]] for turn in range(2))
+    zeros: list[tuple[Indices, Answer, int]] = [(half, 0, len(half)) for half in halves if 1 < len(half) < n]
+    heaviest_first = nlargest(SPOT_CHECKS, degrees, key=lambda v: exact(degrees[v]))
+    small = [(np.array([v]), degrees[v], 1) for v in heaviest_first]
+    chosen: dict[Key, tuple[Indices, Answer, int]] = {}
+    for check in [*large[:2], *zeros[:1], *small[:1], *large[2:], *zeros[1:], *small[1:]]:
+        chosen.setdefault(keys.of(Batch.of(Sets.of([check[0]])))[0], check)
+    return list(chosen.values())[:SPOT_CHECKS]
