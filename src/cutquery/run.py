@@ -14,7 +14,8 @@ from cutquery.algorithms.problem import Findings, Problem
 from cutquery.algorithms.steps import Contradiction, Steps
 from cutquery.batch import Batch
 from cutquery.errors import InputError, PrecisionError
-from cutquery.oracles.oracle import Oracle, checked_count
+from cutquery.oracles.arguments import checked_count
+from cutquery.oracles.oracle import Oracle
 from cutquery.querying.answers import Answer, BadAnswer, exact
 from cutquery.querying.gate import Gate, OutOfBudget
 from cutquery.querying.journal import Journal, JournalPath

@@ -1,15 +1,20 @@
 """The public `Oracle`: a black box, its vertices, and what its owner promises about it."""
 
-import math
-import numbers
-from collections import Counter
+import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from decimal import Decimal
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from cutquery.errors import InputError
+from cutquery.oracles.arguments import (
+    Labels,
+    check_promises,
+    checked_count,
+    checked_function,
+    checked_labels,
+    optional_labels,
+)
 from cutquery.oracles.functions import BatchFunction, MaskFunction, SetFunction
 from cutquery.oracles.source import Source
 from cutquery.sets import Flags
@@ -42,7 +47,7 @@ class Oracle:
         tolerance: float = 0,
     ) -> None:
         labels = checked_labels(vertices)
-        self._adopt(SetFunction(_callable(cut), labels), labels, weights, tolerance)
+        self._adopt(SetFunction(checked_function(cut), labels), labels, weights, tolerance)
 
     @classmethod
     def from_mask(
@@ -50,7 +55,7 @@ class Oracle:
     ) -> Self:
         """`cut` gets a bool array of length n, which it may keep or change. The labels are 0..n-1."""
         labels = range(checked_count("n", n, least=0))
-        return cls._from_source(MaskFunction(_callable(cut), len(labels)), labels, weights, tolerance)
+        return cls._from_source(MaskFunction(checked_function(cut), len(labels)), labels, weights, tolerance)
 
     @classmethod
     def from_batch(
@@ -69,7 +74,9 @@ class Oracle:
         """
         labels = checked_labels(vertices)
         size = None if batch_size is None else checked_count("batch_size", batch_size, least=1)
-        return cls._from_source(BatchFunction(_callable(cuts), labels, size), labels, weights, tolerance)
+        return cls._from_source(
+            BatchFunction(checked_function(cuts), labels, size), labels, weights, tolerance
+        )
 
     @classmethod
     def from_graph(
@@ -99,18 +106,140 @@ class Oracle:
         return oracle
 
     @classmethod
-    def _from_source(
-        cls, source: Source, labels: Sequence[Hashable], weights: Promise, tolerance: float
+    def from_program(
+        cls,
+        command: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+        vertices: Iterable[Hashable] | None = None,
+        *,
+        weights: Promise = None,
+        tolerance: float = 0,
+        batch_size: int = 100,
+        timeout: float | None = 60,
     ) -> Self:
+        """A program that stays alive, and answers lines on its standard input (see docs/oracles.md).
+
+        A string is split into words, but no shell runs it. Without `vertices` the program is asked for
+        them. `timeout` is the seconds that one batch of at most `batch_size` sets may take.
+        """
+        from cutquery.oracles.program import ProgramSource
+
+        check_promises(weights, tolerance)
+        source = ProgramSource(command, optional_labels(vertices), batch_size, timeout)
+        return cls._from_source(source, source.labels, weights, tolerance)
+
+    @classmethod
+    def from_http(
+        cls,
+        url: str,
+        vertices: Iterable[Hashable] | None = None,
+        *,
+        weights: Promise = None,
+        tolerance: float = 0,
+        batch_size: int = 100,
+        timeout: float | None = 60,
+        retries: int = 5,
+        token_env: str | None = None,
+    ) -> Self:
+        """A service that answers `POST {url}/cuts`, as `cutquery serve` does (see docs/oracles.md).
+
+        Without `vertices` the service is asked for them. A request that fails, or is silent for `timeout`
+        seconds, is tried `retries` more times. A bearer token is read from the environment variable
+        that `token_env` names, or else from CUTQUERY_TOKEN if that is set.
+        """
+        from cutquery.oracles.service import ServiceSource
+
+        check_promises(weights, tolerance)
+        source = ServiceSource(url, optional_labels(vertices), batch_size, timeout, retries, token_env)
+        return cls._from_source(source, source.labels, weights, tolerance)
+
+    @classmethod
+    def from_sql(
+        cls,
+        database: str | os.PathLike[str],
+        vertices: Iterable[Hashable] | None = None,
+        *,
+        weights: Promise = None,
+        tolerance: float = 0,
+        table: str = "edges",
+        schema: str | None = None,
+        columns: Sequence[str] = ("source", "target", "weight"),
+    ) -> Self:
+        """A table or view of edges, in an SQLite or DuckDB file or at a `postgresql://` address.
+
+        It is opened read-only and asked for sums. With two `columns`, every row weighs 1. Without
+        `vertices`, one more statement lists the distinct ends.
+        """
+        from cutquery.oracles.sql import TableSource
+
+        check_promises(weights, tolerance)
+        source = TableSource(database, table, schema, columns, optional_labels(vertices))
+        return cls._from_source(source, source.labels, weights, tolerance)
+
+    @classmethod
+    def from_netlist(
+        cls,
+        netlist: str | os.PathLike[str],
+        test_points: Iterable[Hashable] | None = None,
+        *,
+        weights: Promise = None,
+        tolerance: float | None = None,
+        timeout: float | None = 60,
+    ) -> Self:
+        """The resistor network in a SPICE file, simulated by ngspice. Weights are in siemens.
+
+        The vertices are the `test_points`, or else all nodes. Other nodes float, so an edge is a path of
+        resistors that passes no test point. The default tolerance bounds the simulator's rounding.
+        """
+        from cutquery.oracles.circuit import CircuitSource
+
+        check_promises(weights, tolerance or 0)
+        source = CircuitSource(netlist, optional_labels(test_points), timeout, tolerance)
+        return cls._from_source(source, source.labels, weights, source.tolerance)
+
+    @classmethod
+    def from_laplacian(
+        cls, laplacian: Any, *, weights: Promise = None, tolerance: float | None = None
+    ) -> Self:
+        """A Laplacian D - A as a SciPy LinearOperator or a matrix, on the labels 0..n-1.
+
+        A query is one product. Without a `tolerance`, up to four more are made at once, and not counted:
+        they check that the rows add up to zero, and give the size of the rounding error.
+        """
+        from cutquery.oracles.laplacian import LaplacianSource
+
+        check_promises(weights, tolerance or 0)
+        source = LaplacianSource(laplacian, tolerance)
+        return cls._from_source(source, range(source.n), weights, source.tolerance)
+
+    @classmethod
+    def from_ising(
+        cls,
+        energy: Callable[[Any], object],
+        n: int,
+        *,
+        weights: Promise = None,
+        tolerance: float | None = None,
+    ) -> Self:
+        """`energy(s)` is a constant minus the sum over pairs of J[i, j] * s[i] * s[j], with no J negative.
+
+        It gets an array of n spins, each 1 or -1, and the weights are the couplings J. The energy of
+        aligned spins is evaluated at once, and not counted. It sets the default tolerance of floats.
+        """
+        from cutquery.oracles.ising import IsingSource
+
+        check_promises(weights, tolerance or 0)
+        labels = range(checked_count("n", n, least=0))
+        source = IsingSource(checked_function(energy), len(labels), tolerance)
+        return cls._from_source(source, labels, weights, source.tolerance)
+
+    @classmethod
+    def _from_source(cls, source: Source, labels: Labels, weights: Promise, tolerance: float) -> Self:
         oracle = cls.__new__(cls)
         oracle._adopt(source, labels, weights, tolerance)
         return oracle
 
-    def _adopt(self, source: Source, labels: Sequence[Hashable], weights: Promise, tolerance: float) -> None:
-        if not (weights is None or (isinstance(weights, str) and weights in ("unit", "integer"))):
-            raise InputError(f"weights must be 'unit', 'integer' or None, not {weights!r}")
-        if not isinstance(tolerance, numbers.Real | Decimal) or not 0 <= float(tolerance) < math.inf:
-            raise InputError(f"tolerance must be a finite number that is not negative, not {tolerance!r}")
+    def _adopt(self, source: Source, labels: Labels, weights: Promise, tolerance: float) -> None:
+        check_promises(weights, tolerance)
         self._source: Source = source
         self.vertices: Sequence[Hashable] = labels
         self.weights: Promise = weights
@@ -129,45 +258,3 @@ class Oracle:
         promise = f", weights={self.weights!r}" if self.weights else ""
         tolerance = f", tolerance={self.tolerance:g}" if self.tolerance else ""
         return f"Oracle({len(self.vertices):,} vertices{promise}{tolerance})"
-
-
-def checked_labels(vertices: Iterable[Hashable]) -> Sequence[Hashable]:
-    """The labels in a fixed order, each once."""
-    if isinstance(vertices, range):
-        return vertices
-    if not isinstance(vertices, Iterable):
-        raise InputError(f"vertices must list the labels, not be {vertices!r}: for 0..n-1 pass range(n)")
-    if isinstance(vertices, set | frozenset):
-        # A set's order changes from one process to the next, and a seed must fix the run.
-        vertices = sorted(vertices, key=_sort_key)
-    labels = tuple(vertices.tolist() if isinstance(vertices, np.ndarray) else vertices)
-    try:
-        counts = Counter(labels)
-    except TypeError as error:
-        raise InputError(f"vertex labels must be hashable: {error}") from None
-    if len(counts) < len(labels):
-        raise InputError(f"vertex {counts.most_common(1)[0][0]!r} is listed more than once")
-    return labels
-
-
-def checked_count(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
-
-
-def _sort_key(label: Hashable) -> tuple[str, Any]:
-    if isinstance(label, tuple):
-        return "tuple", [_sort_key(part) for part in label]
-    if isinstance(label, frozenset):
-        return "frozenset", sorted(map(_sort_key, label))
-    return type(label).__name__, label if isinstance(label, int | float | str) else repr(label)
-
-
-def _callable(function: Any) -> Any:
-    if not callable(function):
-        raise InputError(
-            f"the first argument must be a function, not a {type(function).__name__}: "
-            "to hide a graph that you have, use Oracle.from_graph"
-        )
-    return function

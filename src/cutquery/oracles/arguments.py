@@ -1,0 +1,99 @@
+"""Checks on the arguments of the `Oracle` constructors."""
+
+import math
+import numbers
+import os
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cutquery.errors import InputError
+
+Labels = Sequence[Hashable]
+
+
+def checked_labels(vertices: Iterable[Hashable]) -> Labels:
+    """The labels in a fixed order, each once."""
+    if isinstance(vertices, range):
+        return vertices
+    if isinstance(vertices, np.ndarray):
+        vertices = vertices.tolist()
+    if not isinstance(vertices, Iterable):
+        raise InputError(f"vertices must list the labels, not be {vertices!r}: for 0..n-1 pass range(n)")
+    if isinstance(vertices, set | frozenset):
+        # A set's order changes from one process to the next, and a seed must fix the run.
+        vertices = sorted(vertices, key=sort_key)
+    labels = tuple(vertices)
+    try:
+        counts = Counter(labels)
+    except TypeError as error:
+        raise InputError(f"vertex labels must be hashable: {error}") from None
+    if len(counts) < len(labels):
+        raise InputError(f"vertex {counts.most_common(1)[0][0]!r} is listed more than once")
+    return labels
+
+
+def optional_labels(vertices: Iterable[Hashable] | None) -> Labels | None:
+    return None if vertices is None else checked_labels(vertices)
+
+
+def sort_key(label: Hashable) -> tuple[str, Any]:
+    if isinstance(label, tuple):
+        return "tuple", [sort_key(part) for part in label]
+    if isinstance(label, frozenset):
+        return "frozenset", sorted(map(sort_key, label))
+    return type(label).__name__, label if isinstance(label, int | float | str) else repr(label)
+
+
+def check_promises(weights: object, tolerance: object) -> None:
+    if not (weights is None or (isinstance(weights, str) and weights in ("unit", "integer"))):
+        raise InputError(f"weights must be 'unit', 'integer' or None, not {weights!r}")
+    if not 0 <= _as_float(tolerance) < math.inf:
+        raise InputError(f"tolerance must be a finite number that is not negative, not {tolerance!r}")
+
+
+def checked_count(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def checked_timeout(seconds: object) -> float | None:
+    if seconds is not None and not _as_float(seconds) > 0:
+        raise InputError(f"timeout must be a positive number of seconds, or None, not {seconds!r}")
+    # The system's timers overflow at 24 days.
+    return None if seconds is None or _as_float(seconds) > 2e6 else _as_float(seconds)
+
+
+def checked_function(function: Any) -> Any:
+    if not callable(function):
+        raise InputError(
+            f"the first argument must be a function, not a {type(function).__name__}: "
+            "to hide a graph that you have, use Oracle.from_graph"
+        )
+    return function
+
+
+def file_bytes(what: str, path: object, limit: int = -1) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the {what} must be given as a path, not as a {type(path).__name__}")
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(limit)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"cannot read the {what} {str(path)!r:.200}: {reason}") from None
+
+
+def _as_float(value: object) -> float:
+    """NaN for what is no number."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        return math.nan
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return math.nan
