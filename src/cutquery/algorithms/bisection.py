@@ -28,13 +28,13 @@ def bisect(
         ranges, half = np.unique(first[open_] * (len(order) + 1) + middle, return_inverse=True)
         halves = Sets.slices(order, *np.divmod(ranges, len(order) + 1))
         if len(anchors) < len(halves):
-            left = yield from crosses(problem, anchors, halves, anchor[open_], half)
+            left = yield from crosses(problem, anchors, halves, anchor[open_], half, faint=True)
         else:
             by_half = np.argsort(half, kind="stable")
             open_, middle = open_[by_half], middle[by_half]
-            left = yield from crosses(problem, halves, anchors, half[by_half], anchor[open_])
-        goes_left = left > 0
-        weights[open_[goes_left]] = left[goes_left]
+            left = yield from crosses(problem, halves, anchors, half[by_half], anchor[open_], faint=True)
+        goes_left = left > problem.floor
+        weights[open_] = np.where(goes_left, left, weights[open_] - np.where(left > problem.faint, left, 0))
         end[open_[goes_left]] = middle[goes_left]
         first[open_[~goes_left]] = middle[~goes_left]
     return order[first], weights

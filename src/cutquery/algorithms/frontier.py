@@ -7,8 +7,8 @@ from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps
 from cutquery.sets import Flags, Indices, Sets
 
-# An open component escapes this many random colourings in a row with a chance below one in a million.
-_IDLE_PHASES = 64
+# Two joined components have the same colour in a phase with a chance of one half.
+_MOST_IDLE_PHASES = 80
 
 
 class Frontier:
@@ -17,7 +17,7 @@ class Frontier:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._is_retired = np.zeros(problem.n, bool)
-        self._idle_phases, self._components = 0, problem.n + 1
+        self.idle_phases, self._components = 0, problem.n + 1
 
     def is_live(self) -> Flags:
         return (self._problem.found.unexplained > self._problem.floor) & ~self._is_retired
@@ -29,12 +29,12 @@ class Frontier:
         run finds the cause.
         """
         found = self._problem.found
-        self._idle_phases = self._idle_phases + 1 if found.components == self._components else 0
+        self.idle_phases = self.idle_phases + 1 if found.components == self._components else 0
         self._components = found.components
         live = np.flatnonzero(self.is_live())
         roots = found.roots()[live]
         number = np.cumsum(np.bincount(roots, minlength=1) > 0)
-        if number[-1] < 2 or self._idle_phases > _IDLE_PHASES:
+        if number[-1] < 2 or self.idle_phases > _MOST_IDLE_PHASES:
             return None
         return Sets.grouped(live, number[roots] - 1, int(number[-1]))
 

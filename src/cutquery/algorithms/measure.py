@@ -17,17 +17,29 @@ def cuts(problem: Problem, sets: Sets) -> Steps[Amounts]:
     return np.where(answers > problem.noise, answers, 0)
 
 
-def crosses(problem: Problem, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Steps[Amounts]:
-    """CROSS(bases[base[i]], pools[pool[i]]) for each i, with 0 for a result that may be error alone.
+def crosses(
+    problem: Problem,
+    bases: Sets,
+    pools: Sets,
+    base: Indices,
+    pool: Indices,
+    *,
+    linked: bool = True,
+    faint: bool = False,
+) -> Steps[Amounts]:
+    """CROSS(bases[base[i]], pools[pool[i]]) for each i.
 
-    Each base and each pool is asked once, so p pools against b bases cost p * b + p + b at most.
+    Each base and each pool is asked once, so p pools against b bases cost p * b + p + b at most. Pools
+    known not to be `linked`, to hold no edge, are not asked. A result that may be error alone is given
+    as 0, unless `faint` ones are wanted.
     """
-    base_cuts, pool_cuts, unions = yield from union_cuts(problem, bases, pools, base, pool)
+    asked = np.full(len(pools), linked)
+    base_cuts, pool_cuts, unions = yield from union_cuts(problem, bases, pools, base, pool, asked)
     weights = (base_cuts[base] + pool_cuts[pool] - unions) // 2
     most = np.minimum(base_cuts[base], pool_cuts[pool]) + 2 * problem.floor
     for i in np.flatnonzero((weights < -problem.floor) | (weights > most))[:1]:
         raise impossible_cross(bases[base[i]], pools[pool[i]])
-    return np.where(weights > problem.floor, weights, 0)
+    return weights if faint else np.where(weights > problem.floor, weights, 0)
 
 
 def union_cuts(
@@ -53,11 +65,24 @@ def union_cuts(
     return base_cuts, pool_cuts, answers[lone:]
 
 
-def grid_crosses(problem: Problem, bases: Sets, pools: Sets) -> Steps[Amounts]:
+def grid_crosses(problem: Problem, bases: Sets, pools: Sets, *, linked: bool = True) -> Steps[Amounts]:
     """CROSS of every pool (a row) with every base (a column)."""
     base, pool = np.indices((len(bases), len(pools))).reshape(2, -1)
-    weights = yield from crosses(problem, bases, pools, base, pool)
+    weights = yield from crosses(problem, bases, pools, base, pool, linked=linked)
     return weights.reshape(len(bases), len(pools)).T
+
+
+def weights_into(problem: Problem, pools: Sets, base: Indices) -> Steps[Amounts]:
+    """CROSS of each pool with one base."""
+    return (yield from grid_crosses(problem, Sets.of([base]), pools))[:, 0]
+
+
+def may_be_linked(problem: Problem, vertices: Indices) -> Steps[bool]:
+    """False only if no edge joins two of the vertices, so that any subset's cut is the sum of its degrees."""
+    if problem.noise:
+        return True
+    [cut] = yield Batch.of(Sets.of([vertices]))
+    return bool(cut != problem.degrees[vertices].sum())
 
 
 def pair_weights(problem: Problem, u: Indices, v: Indices) -> Steps[Amounts]:

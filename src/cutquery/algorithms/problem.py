@@ -36,6 +36,11 @@ class Findings:
         self.weights += weights[kept].tolist()
         return joined
 
+    def would_join(self, u: Indices, v: Indices) -> Flags:
+        """Which pairs would join two components, if all were edges and were added in order."""
+        roots, ends = np.unique(self.roots()[np.concatenate((u, v))], return_inverse=True)
+        return Findings(0 * roots).add(ends[: len(u)], ends[len(u) :], 0 * u)
+
     def root(self, vertex: int) -> int:
         parent = self._parent
         while parent[vertex] != vertex:
@@ -90,3 +95,8 @@ class Problem:
     def floor(self) -> int:
         """A measured CROSS up to this may be error alone."""
         return 2 * self.noise
+
+    @property
+    def faint(self) -> int:
+        """Errors seldom come near their bound. A CROSS above this is likely to be weight, if not surely."""
+        return self.noise // 8

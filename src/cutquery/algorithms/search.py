@@ -4,7 +4,7 @@ import numpy as np
 
 from cutquery.algorithms.bisection import find_members, find_neighbours
 from cutquery.algorithms.frontier import Frontier
-from cutquery.algorithms.measure import accept, grid_crosses
+from cutquery.algorithms.measure import accept, weights_into
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, staged
 from cutquery.sets import Sets
@@ -14,24 +14,26 @@ def search(problem: Problem) -> Steps[None]:
     """O(n log n) queries in expectation: about log2(n) + 2 for each edge of the forest."""
     frontier = Frontier(problem)
     while (groups := frontier.next_phase()) is not None:
-        is_blue = problem.rng.random(len(groups)) < 0.5
-        is_blue[groups.sizes.argmax()] = True
-        blues, reds = groups.take(np.flatnonzero(is_blue)).members, groups.take(np.flatnonzero(~is_blue))
-        blue_side = Sets.of([blues])
+        yield from search_phase(problem, frontier, groups)
 
-        seekers = reds.members[reds.starts[:-1] + problem.rng.integers(reds.sizes)]
-        weights = (yield from staged("probe", grid_crosses(problem, blue_side, Sets.singletons(seekers))))[
-            :, 0
-        ]
 
-        # Where one member has no blue neighbour, another may.
-        missed = np.flatnonzero((weights == 0) & (reds.sizes > 1))
-        totals = (yield from staged("members", grid_crosses(problem, blue_side, reds.take(missed))))[:, 0]
-        yield from staged("closure", frontier.retire_closed(reds.take(missed[totals == 0])))
-        touching = missed[totals > 0]
-        members = find_members(problem, reds.take(touching), blues, totals[totals > 0])
-        seekers[touching], weights[touching] = yield from staged("members", members)
+def search_phase(problem: Problem, frontier: Frontier, groups: Sets) -> Steps[None]:
+    """Colour the components at random, and join each red one that has a blue neighbour."""
+    is_blue = problem.rng.random(len(groups)) < 0.5
+    is_blue[groups.sizes.argmax()] = True
+    blues, reds = groups.take(np.flatnonzero(is_blue)).members, groups.take(np.flatnonzero(~is_blue))
 
-        seekers, weights = seekers[weights > 0], weights[weights > 0]
-        neighbours, weights = yield from staged("address", find_neighbours(problem, seekers, blues, weights))
-        yield from accept(problem, seekers, neighbours, weights)
+    seekers = reds.members[reds.starts[:-1] + problem.rng.integers(reds.sizes)]
+    weights = yield from staged("probe", weights_into(problem, Sets.singletons(seekers), blues))
+
+    # Where one member has no blue neighbour, another may.
+    missed = np.flatnonzero((weights == 0) & (reds.sizes > 1))
+    totals = yield from staged("members", weights_into(problem, reds.take(missed), blues))
+    yield from staged("closure", frontier.retire_closed(reds.take(missed[totals == 0])))
+    touching = missed[totals > 0]
+    members = find_members(problem, reds.take(touching), blues, totals[totals > 0])
+    seekers[touching], weights[touching] = yield from staged("members", members)
+
+    seekers, weights = seekers[weights > 0], weights[weights > 0]
+    neighbours, weights = yield from staged("address", find_neighbours(problem, seekers, blues, weights))
+    yield from accept(problem, seekers, neighbours, weights)
