@@ -19,6 +19,7 @@ COMMANDS = {
     "components": "questions",
     "connected": "questions",
     "reconstruct": "questions",
+    "bench": "bench",
 }
 
 ORACLE_FAILED, BAD_INPUT, OUT_OF_BUDGET, INTERRUPTED = 1, 2, 3, 130
