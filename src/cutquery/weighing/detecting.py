@@ -47,6 +47,11 @@ class DetectingMatrix:
         #: The coins to put on the scale, one set for each weighing.
         self.pools = Sets(indices(by_row.indptr), self._coins[by_row.indices])
 
+    def places(self) -> tuple[Indices, Indices]:
+        """Each coin's slot and multiplier."""
+        by_coin = np.argsort(self._coins)
+        return self._slots[by_coin], self._multipliers[by_coin]
+
     def decode(self, sums: Amounts) -> Amounts:
         """The coins' values, from the pools' sums. Each column of `sums` is a problem of its own.
 
