@@ -19,6 +19,7 @@ COMMANDS = {
     "components": "questions",
     "connected": "questions",
     "reconstruct": "questions",
+    "serve": "serve",
     "bench": "bench",
 }
 

@@ -37,7 +37,7 @@ file_options = together(
     ),
 )
 
-_KEYWORDS = (
+FILE_KEYWORDS = (
     *("format", "encoding", "delimiter", "decimal", "header", "skip", "comments", "columns"),
     *("weight_field", "label_field", "default_weight", "unweighted", "absolute", "directed"),
 )
@@ -47,7 +47,7 @@ def read_file(path: str, given: Mapping[str, Any]) -> "EdgeList":
     """Read the graph at `path`, or standard input for `-`, and print the reader's notes."""
     from cutquery.files.reading import read_graph
 
-    keywords = {name: given[name] for name in _KEYWORDS if given.get(name) is not None}
+    keywords = {name: given[name] for name in FILE_KEYWORDS if given.get(name) is not None}
     if "columns" in keywords:
         keywords["columns"] = [name.strip() for name in keywords["columns"].split(",")]
     if path == "-" and sys.stdin is None:

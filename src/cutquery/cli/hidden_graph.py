@@ -5,28 +5,32 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from cutquery.cli.blackboxes import black_box_options, open_black_box
 from cutquery.cli.graph_file import file_options, promise_shown_by, read_file
 from cutquery.cli.options import promise_options, together
 
 if TYPE_CHECKING:
     from cutquery.oracles.oracle import Oracle
 
-# The options of any other kind of oracle join this list, and `open_oracle` opens it.
 oracle_options = together(
     click.argument("file", required=False),
     promise_options,
+    black_box_options,
     file_options,
 )
 
 
 def open_oracle(given: Mapping[str, Any]) -> "Oracle":
     """The oracle that a command's parameters describe. The caller closes it."""
-    return _hide_file(given)
+    return open_black_box(given) or _hide_file(given)
 
 
 def _hide_file(given: Mapping[str, Any]) -> "Oracle":
     if given["file"] is None:
-        raise click.UsageError("Name a graph FILE, or - for standard input.", click.get_current_context())
+        raise click.UsageError(
+            "Name a graph FILE, - for standard input, or a black box such as --program or --url.",
+            click.get_current_context(),
+        )
     from cutquery.oracles.oracle import Oracle
 
     graph = read_file(given["file"], given)

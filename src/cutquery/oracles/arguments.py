@@ -1,8 +1,10 @@
 """Checks on the arguments of the `Oracle` constructors."""
 
+import codecs
 import math
 import numbers
 import os
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
@@ -87,6 +89,12 @@ def file_bytes(what: str, path: object, limit: int = -1) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"cannot read the {what} {str(path)!r:.200}: {reason}") from None
+
+
+def text_lines(what: str, path: object) -> list[str]:
+    data = file_bytes(what, path)
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return re.split(r"\r\n|\r|\n", data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace"))
 
 
 def _as_float(value: object) -> float:

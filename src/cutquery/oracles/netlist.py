@@ -1,12 +1,11 @@
 """Take from a SPICE netlist the cards that describe a resistor network, and nothing that could run."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from cutquery.errors import InputError
-from cutquery.oracles.arguments import file_bytes
+from cutquery.oracles.arguments import text_lines
 
 _KEPT = re.compile(r"[rcx].*|\.(subckt|ends|param|func|model|global|temp|if|elseif|else|endif)(\(.*)?")
 # Analyses, output and simulator settings: we bring our own.
@@ -21,20 +20,13 @@ _DEEPEST_INCLUDE = 16
 
 
 def network_cards(path: object) -> list[str]:
-    lines = _lines(path)
+    lines = text_lines("netlist", path)
     if lines and _LIKE_A_RESISTOR.fullmatch(_uncommented(lines[0])):
         raise InputError(
             f"{path}, line 1: SPICE takes the first line as a title, and this one looks like a resistor. "
             "Put a line such as '* my network' above it"
         )
     return list(_kept(Path(str(path)), ["", *lines[1:]], 0))
-
-
-def _lines(path: object) -> list[str]:
-    data = file_bytes("netlist", path)
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    return re.split(r"\r\n|\r|\n", text)
 
 
 def _uncommented(line: str) -> str:
@@ -64,7 +56,7 @@ def _kept(path: Path, lines: list[str], depth: int) -> Iterator[str]:
             if depth == _DEEPEST_INCLUDE:
                 raise InputError(f"{place}: the files include each other without end")
             included = path.parent / card[len(word) :].strip().strip("\"'")
-            yield from _kept(included, _lines(included), depth + 1)
+            yield from _kept(included, text_lines("netlist", included), depth + 1)
         elif not _DROPPED.fullmatch(word):
             yield _checked(card, word, place)
     if in_control:

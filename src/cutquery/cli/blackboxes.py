@@ -1,0 +1,134 @@
+"""The options that open a real black box in place of FILE."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cutquery.cli.graph_file import FILE_KEYWORDS
+from cutquery.cli.options import together
+from cutquery.cli.user_code import guarded, load
+from cutquery.errors import InputError
+
+if TYPE_CHECKING:
+    from cutquery.oracles.oracle import Oracle
+
+black_box_options = together(
+    click.option("--program", metavar="COMMAND", help="In place of FILE: a program that answers in lines."),
+    click.option("--url", metavar="URL", help="In place of FILE: an HTTP service, such as cutquery serve."),
+    click.option(
+        "--sql",
+        metavar="DATABASE",
+        help="In place of FILE: a table in an SQLite or DuckDB file, or at a postgresql:// address. "
+        "--columns, --weight-field and --unweighted apply; the defaults are source,target and weight.",
+    ),
+    click.option("--netlist", metavar="PATH", help="In place of FILE: a resistor network for ngspice."),
+    click.option("--laplacian", metavar="PATH.py:NAME", help="In place of FILE: a LinearOperator."),
+    click.option("--ising", metavar="PATH.py:NAME", help="In place of FILE: an energy function of spins."),
+    click.option(
+        "--vertices",
+        metavar="PATH",
+        help="The labels, one a line, for --program, --url or --sql. Asked for if left out.",
+    ),
+    click.option(
+        "--batch-size",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The most sets in a call to --program or --url. The default is 100.",
+    ),
+    click.option(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="How long to wait for --program, --url or --netlist. The default is 60; inf is for ever.",
+    ),
+    click.option(
+        "--retries", type=click.IntRange(min=0), metavar="N", help="Further tries of --url. The default is 5."
+    ),
+    click.option(
+        "--token-env", metavar="NAME", help="The variable with --url's token. The default is CUTQUERY_TOKEN."
+    ),
+    click.option("--table", metavar="NAME", help="The table or view of --sql. The default is edges."),
+    click.option("--schema", metavar="NAME", help="The schema of --table."),
+    click.option("--test-points", metavar="A,B,...", help="The nodes of --netlist to drive, if not all."),
+    click.option("--spins", type=click.IntRange(min=0), metavar="N", help="How many spins --ising takes."),
+)
+
+# Each kind of hidden graph, and the options that go with it.
+_SETTINGS: dict[str, tuple[str, ...]] = {
+    "file": FILE_KEYWORDS,
+    "program": ("vertices", "batch_size", "timeout"),
+    "url": ("vertices", "batch_size", "timeout", "retries", "token_env"),
+    "sql": ("vertices", "table", "schema", "columns", "weight_field", "unweighted"),
+    "netlist": ("test_points", "timeout"),
+    "laplacian": (),
+    "ising": ("spins",),
+}
+
+
+def open_black_box(given: Mapping[str, Any]) -> "Oracle | None":
+    """The oracle that the options describe, or None if they name no black box."""
+    named = {name for name, value in given.items() if value is not None and value is not False}
+    kinds = [kind for kind in _SETTINGS if kind in named]
+    if len(kinds) > 1:
+        raise InputError(f"give one hidden graph, not both {_flag(kinds[0])} and {_flag(kinds[1])}")
+    if not kinds:
+        return None
+    [kind] = kinds
+    for name in sorted(named.intersection(name for names in _SETTINGS.values() for name in names)):
+        if name not in _SETTINGS[kind]:
+            raise InputError(f"{_flag(name)} does not go with {_flag(kind)}")
+    if kind == "file":
+        return None
+    keywords = {name: given[name] for name in (*_SETTINGS[kind], "weights", "tolerance") if name in named}
+    if keywords.get("weights") == "any":
+        del keywords["weights"]
+    if "vertices" in keywords:
+        keywords["vertices"] = _labels_in(keywords["vertices"])
+    return _open(kind, given[kind], keywords)
+
+
+def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
+    from cutquery.oracles.oracle import Oracle
+
+    if kind == "program":
+        return Oracle.from_program(target, **keywords)
+    if kind == "url":
+        return Oracle.from_http(target, **keywords)
+    if kind == "sql":
+        ends = _names_in(keywords.pop("columns", "source,target"))
+        if len(ends) != 2:
+            raise InputError("--columns takes the two ends, as A,B. The weight's column is --weight-field")
+        weight = keywords.pop("weight_field", "weight")
+        columns = ends if keywords.pop("unweighted", False) else [*ends, weight]
+        return Oracle.from_sql(target, columns=columns, **keywords)
+    if kind == "netlist":
+        points = keywords.pop("test_points", None)
+        return Oracle.from_netlist(target, None if points is None else _names_in(points), **keywords)
+    if kind == "ising":
+        if "spins" not in keywords:
+            raise InputError("--ising needs the number of spins, as --spins N")
+        return Oracle.from_ising(guarded(load(target), target), keywords.pop("spins"), **keywords)
+    from scipy.sparse.linalg import LinearOperator
+
+    laplacian = load(target)
+    if isinstance(laplacian, LinearOperator):
+        laplacian = LinearOperator(laplacian.shape, guarded(laplacian.matvec, target), dtype=laplacian.dtype)
+    return Oracle.from_laplacian(laplacian, **keywords)
+
+
+def _labels_in(path: str) -> list[str]:
+    from cutquery.oracles.arguments import text_lines
+
+    labels = [line for line in text_lines("list of vertices", path) if line.strip()]
+    if any("\ufffd" in label for label in labels):
+        raise InputError(f"{path} is not UTF-8: save it in that encoding")
+    return labels
+
+
+def _names_in(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _flag(name: str) -> str:
+    return {"file": "FILE", "absolute": "--abs"}.get(name, "--" + name.replace("_", "-"))

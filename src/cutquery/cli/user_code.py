@@ -1,0 +1,38 @@
+"""Python objects that the command line names as PATH.py:NAME."""
+
+import runpy
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cutquery.errors import InputError, OracleError
+
+
+def load(reference: str) -> Any:
+    path, _, name = reference.rpartition(":")
+    if not path or not name.isidentifier():
+        raise InputError(f"{reference!r} must be a Python file and a name in it, such as model.py:energy")
+    sys.path.append(str(Path(path).resolve().parent))  # like a script, it may import its neighbours
+    try:
+        names = runpy.run_path(path)
+    except Exception as error:
+        raise InputError(f"cannot run {path}: {type(error).__name__}: {error}") from error
+    if name not in names:
+        raise InputError(f"{path} defines no {name!r}")
+    return names[name]
+
+
+def guarded(function: Any, reference: str) -> Callable[[Any], Any]:
+    """The same function, whose failures end the command with a message."""
+    if not callable(function):
+        raise InputError(f"{reference} must be a function, not a {type(function).__name__}")
+    return partial(_call, function, reference)
+
+
+def _call(function: Callable[[Any], Any], reference: str, argument: Any) -> Any:
+    try:
+        return function(argument)
+    except Exception as error:
+        raise OracleError(f"{reference} raised {type(error).__name__}: {error}") from error
