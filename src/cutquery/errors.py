@@ -1,6 +1,10 @@
 """The errors that cutquery raises."""
 
 from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cutquery.results import Forest
 
 Evidence = Sequence[tuple[frozenset[Hashable], object]]
 
@@ -25,4 +29,9 @@ class OracleError(CutQueryError):
 
 
 class PrecisionError(OracleError):
-    """An edge exists, but is too light to locate with answers this precise."""
+    """An edge exists, but is too light to locate with answers this precise.
+
+    From `spanning_forest` and `connected_components`, `partial` is the forest of the edges that were proved.
+    """
+
+    partial: "Forest | None" = None

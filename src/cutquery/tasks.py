@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 
 from cutquery.algorithms.search import search
-from cutquery.errors import InputError
+from cutquery.errors import InputError, PrecisionError
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.gate import ZeroCut
 from cutquery.querying.journal import JournalPath
@@ -41,7 +41,11 @@ def spanning_forest(
     [['a', 'b'], ['c', 'd']]
     """
     run = Run(oracle, method, rng, progress, max_queries=max_queries, journal=journal, executor=executor)
-    run.solve(_algorithm(method))
+    try:
+        run.solve(_algorithm(method))
+    except PrecisionError as error:
+        error.partial = Forest(**run.subgraph())
+        raise
     return Forest(**run.subgraph())
 
 
@@ -98,9 +102,11 @@ def is_connected(
     )
     try:
         run.solve(_algorithm(method))
-        witness = run.labels(run.found.partition()[0]) if run.complete and run.found.components > 1 else None
+        witness = (
+            run.gate.labels(run.found.partition()[0]) if run.complete and run.found.components > 1 else None
+        )
     except ZeroCut as zero:
-        run.complete, witness = True, run.labels(zero.members)
+        run.complete, witness = True, run.gate.labels(zero.members)
     return Connectivity(**run.cost(), connected=witness is None if run.complete else None, witness=witness)
 
 

@@ -18,3 +18,13 @@ def closing_sets(found: Findings) -> Sets:
     return Sets.of(
         parts.members[number >> bit & 1 == 1] for bit in range(max(len(parts) - 1, 0).bit_length())
     )
+
+
+def explained_components(found: Findings, noise: int) -> Sets:
+    """The components in which the edges found account for all the weight, as far as the noise shows."""
+    roots = found.roots()
+    is_open = np.zeros(len(roots), bool)
+    is_open[roots[found.unexplained > 16 * noise]] = True
+    members = np.flatnonzero(~is_open[roots])
+    names, number = np.unique(roots[members], return_inverse=True)
+    return Sets.grouped(members, number, len(names))

@@ -13,11 +13,11 @@ from cutquery.batch import Batch
 from cutquery.errors import InputError, OracleError
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.answers import Answer, BadAnswer, are_plain, checked, times
+from cutquery.querying.arithmetic import agree
 from cutquery.querying.couriers import Courier, ExecutorCourier
 from cutquery.querying.evidence import error_showing, shown
 from cutquery.querying.journal import Journal
 from cutquery.querying.keys import TRIVIAL, Key, Keys
-from cutquery.querying.numbers import agree
 from cutquery.querying.spot_check import sample_of, spot_checks
 from cutquery.sets import Indices, Sets, indices, offsets
 
@@ -37,13 +37,13 @@ class OutOfBudget(Exception):
 
 
 class Gate:
-    """`on_answers` is called whenever answers have been paid for."""
+    """`on_answers` is called whenever answers have been paid for. `stop_at` tells which raise `ZeroCut`."""
 
     def __init__(
         self,
         oracle: Oracle,
         on_answers: Callable[[], None] | None = None,
-        stop_at_zero: bool = False,
+        stop_at: Callable[[Answer], bool] | None = None,
         max_queries: int | None = None,
         executor: Executor | None = None,
     ) -> None:
@@ -52,8 +52,8 @@ class Gate:
         self.queries_by_stage: Counter[str] = Counter()
         self._oracle, self._n, self._unit = oracle, len(oracle.vertices), oracle._source.unit
         self._on_answers = on_answers
-        self._stop_at_zero = stop_at_zero
-        self._zero: Any = oracle.tolerance if self._unit == 1 else Fraction(oracle.tolerance) / self._unit
+        self._stop_at = stop_at
+        self._tolerance = Fraction(oracle.tolerance) / self._unit
         self._max_queries = max_queries
         source = oracle._source
         self._courier = Courier(source) if executor is None else ExecutorCourier(source, executor)
@@ -61,6 +61,10 @@ class Gate:
         self._known: dict[Key, Answer] = {TRIVIAL: 0}
         self._journal: Journal | None = None
         self._spent_before = 0
+
+    @property
+    def has_journal(self) -> bool:
+        return self._journal is not None
 
     @property
     def room(self) -> int:
@@ -85,7 +89,7 @@ class Gate:
         Of a batch that is over the budget, as much as fits is paid for, unless `whole_or_nothing` is set.
         """
         keys, known = self._keys.of(batch), self._known
-        if self._stop_at_zero:
+        if self._stop_at is not None:
             self._look_for_zero([known.get(key) if key != TRIVIAL else None for key in keys], batch, 0)
         for attempt in range(_MOST_ATTEMPTS + 1):
             first_asker: dict[Key, int] = {}
@@ -142,7 +146,7 @@ class Gate:
                 raise fault
             if on_answers is not None:
                 on_answers()
-            if self._stop_at_zero and known is self._known:
+            if self._stop_at is not None and known is self._known:
                 self._look_for_zero(chunk, asked, first)
 
         self._courier.lost = 0
@@ -174,7 +178,7 @@ class Gate:
         return sound, answers, fault
 
     def _spot_check(self, journal: Journal, stored: dict[Key, Answer]) -> None:
-        checks = spot_checks(stored, journal.samples, self._keys, self._n, self._zero)[: self.room]
+        checks = spot_checks(stored, journal.samples, self._keys, self._n, self._tolerance)[: self.room]
         if not checks:
             return
         sets = Sets.of(members for members, _, _ in checks)
@@ -188,7 +192,7 @@ class Gate:
             journal.set_spent(self._spent_before + self.queries)
             raise
         for key, (members, old, terms) in zip(keys, checks, strict=True):
-            if key in fresh and not agree(old, fresh[key], (terms + 1) * Fraction(self._zero)):
+            if key in fresh and not agree(old, fresh[key], (terms + 1) * self._tolerance):
                 raise journal.of_another_graph(
                     f"by its answers cut({shown(self.labels(members))}) is {self._true(old)}, "
                     f"and the oracle now says {self._true(fresh[key])}"
@@ -199,9 +203,8 @@ class Gate:
         self._known.update(fresh)
 
     def _look_for_zero(self, answers: Sequence[Answer | None], asked: Batch, first: int) -> None:
-        zero = self._zero or 0
         for query, answer in enumerate(answers, first):
-            if answer is not None and answer <= zero:
+            if answer is not None and self._stop_at is not None and self._stop_at(answer):
                 raise ZeroCut(asked.members(query))
 
     def _book(self, batch: Batch, paid: Indices) -> None:

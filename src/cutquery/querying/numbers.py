@@ -4,59 +4,25 @@ Exact answers are multiplied by twice their common denominator, so that halving 
 Inexact answers are rounded to a grid far finer than their error.
 """
 
+import copy
 import decimal
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from cutquery.edgelist import Number
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.answers import Answer, BadAnswer, exact
+from cutquery.querying.arithmetic import FLOAT_DIGITS, Arithmetic, rounding_error
 from cutquery.sets import Amounts
 
 # Amounts stay below 2^57 in int64, which leaves room to add a few.
 _INT64_BITS = 57
-_FLOAT_DIGITS: dict[type, int] = {float: 53, np.float32: 24, np.float16: 11}
-
-
-@dataclass(frozen=True)
-class Seen:
-    """What the answers so far show of the oracle's arithmetic."""
-
-    types: frozenset[type] = frozenset()
-    denominator: int = 1
-    longest_decimal: int = 0
-
-    def including(self, answers: Sequence[Any]) -> Self:
-        types = frozenset(map(type, answers))
-        denominator, longest = self.denominator, self.longest_decimal
-        if types - {int}:
-            denominator = math.lcm(denominator, *{x.as_integer_ratio()[1] for x in set(answers)})
-        if Decimal in types:
-            longest = max(longest, *(len(x.as_tuple().digits) for x in answers if type(x) is Decimal))
-        return replace(self, types=self.types | types, denominator=denominator, longest_decimal=longest)
-
-    def rounded_digits(self, largest: Fraction) -> int | None:
-        """The binary digits of the arithmetic, where sums up to `largest` may have been rounded in it."""
-        floats = [_FLOAT_DIGITS[kind] for kind in self.types if kind in _FLOAT_DIGITS]
-        # Floats that all leave a fifth of their digits unused are sums that never had to round.
-        if floats and largest * self.denominator >= 2 ** (min(floats) * 4 // 5):
-            return min(floats)
-        decimal_digits = decimal.getcontext().prec
-        return int((decimal_digits - 1) * math.log2(10)) if self.longest_decimal == decimal_digits else None
-
-
-def agree(stored: Answer, fresh: Answer, tolerance: Fraction) -> bool:
-    """Whether two answers can be for one cut."""
-    old, new = exact(stored), exact(fresh)
-    digits = Seen().including([stored, fresh]).rounded_digits(max(old, new))
-    rounding = 0 if digits is None else max(old, new) / 2 ** (digits - digits // 3 - 1)
-    return abs(old - new) <= tolerance + rounding
 
 
 class Rescale(Exception):
@@ -72,27 +38,34 @@ class Scale:
     `degrees` are the answers for single vertices; no cut can be above their sum.
     """
 
-    def __init__(self, oracle: Oracle, degrees: Sequence[Answer], seen: Seen | None = None) -> None:
-        self._oracle, self._degrees, self._unit = oracle, degrees, oracle._source.unit
-        self._seen = seen or Seen().including(degrees)
+    def __init__(self, oracle: Oracle, degrees: Sequence[Answer]) -> None:
+        self._oracle, self._n, self._unit = oracle, len(oracle.vertices), oracle._source.unit
         self._tolerance = Fraction(oracle.tolerance) / self._unit
         self._largest = _total(degrees) + (len(degrees) + 1) * self._tolerance
-        self._digits = self._seen.rounded_digits(self._largest)
-        self._error = self.error_of(self._largest / 2, len(degrees) ** 2 // 4)
+        self._faint = self._tolerance / 2**20
+        if self._tolerance and (clear := [d for d in map(exact, degrees) if d > self._tolerance]):
+            self._faint = min(self._faint, min(clear) / 2**60)
+        self._fit(Arithmetic().including(degrees))
+
+    def _fit(self, seen: Arithmetic) -> None:
+        self._seen = seen
+        self._digits = seen.rounded_digits(self._largest)
+        self._error = self._tolerance
+        if self._digits is not None:
+            self._error += self._largest / 2 * rounding_error(self._digits, self._n**2 // 4)
         # A promise of whole weights lets an error below one half be rounded away.
-        self._is_rounding = oracle.weights is not None and self._unit == 1 and self._error < Fraction(1, 2)
+        self._is_rounding = self._oracle.weights is not None and self._unit == 1 and 2 * self._error < 1
         if self._is_rounding or not self._error:
-            self._factor = Fraction(2 if self._is_rounding else 2 * self._seen.denominator)
+            self._factor = Fraction(2 if self._is_rounding else 2 * seen.denominator)
+            #: No amount is off by more than this.
             self.noise = 0
         else:
             size = self._largest.numerator.bit_length() - self._largest.denominator.bit_length()
-            self._exponent = _INT64_BITS - 2 - size
-            self._factor = Fraction(2) ** self._exponent
+            self._factor = Fraction(2) ** (_INT64_BITS - 2 - size)
             self.noise = math.ceil(self._error * self._factor) + 2
         self._limit = math.ceil(self._largest * self._factor) + 2 * self.noise
-        self._dtype = (
-            np.int64 if max(self._limit, self._factor * (not self.noise)) < 2**_INT64_BITS else object
-        )
+        fits = max(self._limit, 0 if self.noise else self._factor) < 2**_INT64_BITS
+        self._dtype = np.int64 if fits else object
 
     @property
     def one(self) -> int | None:
@@ -104,34 +77,54 @@ class Scale:
         """The bound on one answer's error, in the user's weights."""
         return float(self._error * self._unit) if self.noise else 0.0
 
-    def error_of(self, answer: Fraction, terms: int) -> Fraction:
-        """The bound on the error of one answer that is a sum of at most `terms` weights."""
+    def error_of(self, answer: Fraction, size: int) -> Fraction:
+        """The bound on the error of the answer for one set of `size` vertices."""
         if self._digits is None:
             return self._tolerance
-        # A sum of k terms is off by at most k roundings; long sums stay far below that.
-        roundings = min(max(terms, 1 << self._digits // 8), 1 << self._digits // 3)
-        return self._tolerance + abs(answer) * Fraction(roundings, 1 << self._digits)
+        relative = rounding_error(self._digits, size * (self._n - size))
+        if self._largest * self._seen.denominator < 2 ** (self._digits + 8):
+            # No answer is finer than the total's last digits, so they may be differences of large sums.
+            relative = max(relative, Fraction(1, 2 ** (self._digits * 3 // 8)))
+        return min(self._error, self._tolerance + abs(answer) * relative)
+
+    def is_zero(self, answer: Answer) -> bool:
+        """Whether nothing leaves a set with this answer.
+
+        A tolerance excuses small answers, but not one too faint to be left over from any rounding.
+        """
+        if answer <= 0 or not self._tolerance:
+            return bool(answer <= 0)
+        value = exact(answer)
+        return value <= self._tolerance and (self._is_rounding or value > self._faint)
 
     def amounts(self, answers: Sequence[Any]) -> Amounts:
-        seen = self._seen.including(answers) if not self.noise else self._seen
+        seen = self._seen.including(answers)
         if seen != self._seen:
-            wider = Scale(self._oracle, self._degrees, seen)
+            wider = copy.copy(self)
+            wider._fit(seen)
             if (wider._factor, wider.noise) != (self._factor, self.noise):
                 raise Rescale(wider)
-            self._seen, self._digits, self._error = seen, wider._digits, wider._error
+            self._fit(seen)
         if seen.types <= {int} and not self.noise:
             factor = int(self._factor)
             self._refuse_above_limit(answers, self._limit // factor)
             return np.asarray(np.array(answers, self._dtype) * factor)
         self._refuse_above_limit(answers, self._limit / self._factor)
-        if self.noise and set(map(type, answers)) == {float}:
-            return np.asarray(2 * np.rint(np.ldexp(np.array(answers), self._exponent - 1)), np.int64)
-        if self._is_rounding:
-            self._refuse_fractions(answers)
         numerator, denominator = (self._factor / 2).as_integer_ratio()
+        if self._is_rounding and (self._error or seen.denominator > 1):
+            self._refuse_fractions(answers)
+        if seen.types <= {int, float} and float in seen.types and self._limit < 2**_INT64_BITS:
+            with suppress(OverflowError):  # a whole number beyond the floats
+                shift = numerator.bit_length() - denominator.bit_length()
+                halves = np.rint(np.ldexp(np.array(answers, float), shift)).astype(np.int64)
+                return np.asarray(2 * halves, self._dtype)
         ratios = (answer.as_integer_ratio() for answer in answers)
-        halves = ((2 * p * numerator + q * denominator) // (2 * q * denominator) for p, q in ratios)
-        return np.array([2 * half for half in halves], self._dtype)
+        nearest = ((2 * p * numerator + q * denominator) // (2 * q * denominator) for p, q in ratios)
+        return np.array([2 * half for half in nearest], self._dtype)
+
+    def cross(self, a: Answer, b: Answer, union: Answer) -> Fraction:
+        """The amount between two sets, straight from their answers and so finer than the grid."""
+        return (exact(a) + exact(b) - exact(union)) * self._factor / 2
 
     def weights(self, amounts: Sequence[int | Fraction]) -> list[Number]:
         """Amounts as the user's weights, in the type that the oracle answers in."""
@@ -143,7 +136,7 @@ class Scale:
         return [_decimal(weight) for weight in weights] if kind is Decimal else list(weights)
 
     def _answer_type(self) -> type | None:
-        if self.noise or (self._seen.types & _FLOAT_DIGITS.keys() and not self._is_rounding):
+        if self.noise or (self._seen.types & FLOAT_DIGITS.keys() and not self._is_rounding):
             return float
         return Decimal if Decimal in self._seen.types and Fraction not in self._seen.types else None
 
@@ -159,8 +152,12 @@ class Scale:
 
 
 def _total(answers: Sequence[Any]) -> Fraction:
-    if set(map(type, answers)) <= {int}:
+    types = set(map(type, answers))
+    if types <= {int}:
         return Fraction(sum(map(abs, answers)))
+    if types <= {int, float}:
+        with suppress(OverflowError):
+            return Fraction(math.fsum(map(abs, answers)))
     return sum((abs(exact(answer)) for answer in answers), Fraction(0))
 
 

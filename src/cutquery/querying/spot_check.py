@@ -1,6 +1,7 @@
 """Before a journal is trusted, a few of its answers are asked again."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from heapq import nlargest
 
 import numpy as np
@@ -26,7 +27,7 @@ def sample_of(batch: Batch, n: int, round_number: int, samples: int) -> Indices 
 
 
 def spot_checks(
-    known: Mapping[Key, Answer], samples: list[Indices], keys: Keys, n: int, zero: float
+    known: Mapping[Key, Answer], samples: list[Indices], keys: Keys, n: int, tolerance: Fraction
 ) -> list[tuple[Indices, Answer, int]]:
     """Sets to ask, most telling first: each with its stored answer, and how many answers that rests on."""
     evenest = sorted(samples, key=lambda members: -min(len(members), n - len(members)))
@@ -38,7 +39,7 @@ def spot_checks(
     singles = keys.of(Batch.of(Sets.singletons(np.arange(n))))
     degrees = {v: known[key] for v, key in enumerate(singles) if key in known and key != TRIVIAL}
     # One zero says little, but no edge may leave any set of vertices that are stored as isolated.
-    isolated = np.array([v for v, degree in degrees.items() if degree <= zero], np.int64)
+    isolated = np.array([v for v, degree in degrees.items() if exact(degree) <= tolerance], np.int64)
     halves = (isolated[keys.coin_flips(turn)[isolated]] for turn in range(2))
     zeros: list[tuple[Indices, Answer, int]] = [(half, 0, len(half)) for half in halves if 1 < len(half) < n]
     heaviest_first = nlargest(SPOT_CHECKS, degrees, key=lambda v: exact(degrees[v]))

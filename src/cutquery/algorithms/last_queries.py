@@ -1,0 +1,28 @@
+"""What to do with the end of a budget that is too small for the method's next batch."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cutquery.algorithms.bisection import find_neighbours
+from cutquery.algorithms.frontier import Frontier
+from cutquery.algorithms.measure import accept, grid_crosses
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps
+from cutquery.sets import Sets
+
+
+def affordable_searches(problem: Problem, room: Callable[[], int]) -> Steps[None]:
+    """Binary searches, no more at a time than `room()` queries are sure to see to their end."""
+    frontier = Frontier(problem)
+    while (groups := frontier.next_phase()) is not None:
+        cost_of_one = 2 * len(groups.members).bit_length() + 2
+        count = min(max(1, room() // cost_of_one), len(groups) // 2)
+        # Small components first: an edge from one of their vertices most likely leaves them.
+        order = np.argsort(groups.sizes + problem.rng.random(len(groups)) * 2)
+        reds, blues = groups.take(order[:count]), groups.take(np.sort(order[count:])).members
+        seekers = reds.members[reds.starts[:-1] + problem.rng.integers(reds.sizes)]
+        weights = (yield from grid_crosses(problem, Sets.of([blues]), Sets.singletons(seekers)))[:, 0]
+        seekers, weights = seekers[weights > 0], weights[weights > 0]
+        neighbours, weights = yield from find_neighbours(problem, seekers, blues, weights)
+        yield from accept(problem, seekers, neighbours, weights)

@@ -1,0 +1,142 @@
+"""A handful of queries that expose a function which is no undirected cut.
+
+They rest on one identity. For disjoint A, B and C, every undirected cut has
+
+    f(A) + f(B) + f(C) + f(A|B|C) = f(A|B) + f(A|C) + f(B|C).
+
+A|B|C is asked as its complement D, which tests symmetry without paying for any set twice. No choice
+here depends on the seed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Contradiction, Steps
+from cutquery.batch import Batch
+from cutquery.sets import Indices, Sets, indices
+
+_NO_CUT = (
+    "these answers fit no undirected graph: {}. Does the function follow edges one way only, count "
+    "anything but the weight that leaves the set, or vary? If it only rounds, declare a tolerance:"
+)
+_IDENTITY = "the first four should add up to the same as the last three"
+
+# Above this many vertices, a graph with few edges is so cheap to learn that checks must be spared.
+_SMALL_GRAPH = 64
+
+
+def identity_sets(a: Indices, b: Indices, c: Indices, d: Indices) -> list[Indices]:
+    """`d` is the union of the other three, or its complement."""
+    return [a, b, c, d, np.concatenate((a, b)), np.concatenate((a, c)), np.concatenate((b, c))]
+
+
+def check_at_start(problem: Problem, is_unit: bool, ask: bool = True) -> Steps[None]:
+    """At most six queries once the degrees are known, and none unless `ask` is set."""
+    n, order = problem.n, _heaviest_first(problem)
+    if n:
+        _check_largest_degree(problem, order, is_unit)
+    if n < 4 or not ask:
+        return
+    active = _active(problem)
+    # Nothing leaves a vertex of degree 0, so moving all of those across changes no cut.
+    if not active:
+        moved = [(np.setdiff1d(order, pair), order[:0]) for pair in (order[:2], order[:3:2], order[-2:])]
+    else:
+        moved = [(order[1:active], order[:1])] if 2 < active < n else []
+    has_identity = active >= (4 if n < _SMALL_GRAPH else 16)
+    identity = identity_sets(*_quarters(order, active)) if has_identity else []
+    answers = (
+        yield Batch.of(Sets.of([*identity, *(members for pair in moved for members in pair)]))
+    ).tolist()
+    for i, pair in enumerate(moved):
+        first, second = answers[len(identity) + 2 * i :][:2]
+        if abs(first - second) > 2 * problem.noise * (n - active + 1):
+            reason = (
+                "every vertex on its own has a cut of 0, so this set must too"
+                if not active
+                else "the vertices in neither set have cuts of 0, so these two cuts must be equal"
+            )
+            raise Contradiction(_NO_CUT.format(reason), [*filter(len, pair), order[-1:]])
+    if identity:
+        _check_identity(identity, answers[:7], problem.noise, _NO_CUT.format(_IDENTITY))
+
+
+def sets_before_degrees(n: int) -> list[Indices]:
+    """For a run that stops at its first zero, which may be the first degree: the identity's sets.
+
+    The first three settle, without the rest, whether a vertex's zero is the weight inside it.
+    """
+    everyone, rest = np.arange(n), _scattered(n)
+    rest = rest[rest > 1]
+    a, c, d = everyone[:1], rest[: len(rest) // 2], rest[len(rest) // 2 :]
+    return [everyone[2:], np.delete(everyone, 1), a, c, d, np.append(c, 0), np.append(c, 1)]
+
+
+def check_before_degrees(sets: list[Indices], answers: Sequence[int], noise: int) -> None:
+    """`answers` are those of all the sets, or of the first three."""
+    if abs(answers[0] - answers[1]) > answers[2] + 3 * noise:
+        reason = "the first two sets differ by one vertex, so their cuts can differ by no more than its own"
+        raise Contradiction(_NO_CUT.format(reason), sets[:3])
+    if len(answers) == len(sets):
+        order = [2, 1, 3, 4, 0, 5, 6]
+        shown = [sets[i] for i in order]
+        _check_identity(shown, [answers[i] for i in order], noise, _NO_CUT.format(_IDENTITY))
+
+
+def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = None) -> Steps[None]:
+    """At most four queries, which set new answers against one for a large set from the start."""
+    found, order, active = problem.found, _heaviest_first(problem), _active(problem)
+    if not problem.noise:
+        for v in np.flatnonzero(found.unexplained < 0)[:1]:
+            reason = "the edges found at this vertex weigh more than its cut"
+            raise Contradiction(_NO_CUT.format(reason), [indices([v])])
+    if is_unit and problem.one is not None and set(found.weights) - {problem.one}:
+        i = next(i for i, weight in enumerate(found.weights) if weight != problem.one)
+        ends = [indices(members) for members in ([found.u[i]], [found.v[i]], [found.u[i], found.v[i]])]
+        yield Batch.of(Sets.of(ends))
+        raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
+    if active >= (8 if problem.n < _SMALL_GRAPH else 48):
+        c = _quarters(order, active)[2] if first_asked is None else first_asked
+        a, b = np.split(order[~np.isin(order, c)][2:4], 2)
+        sets = identity_sets(a, b, c, np.concatenate((a, b, c)))
+        reason = (
+            f"the oracle's answers changed during the run, or are no undirected cut: {_IDENTITY}, "
+            "and the first three are from the start:"
+        )
+        _check_identity(sets, (yield Batch.of(Sets.of(sets))).tolist(), problem.noise, reason)
+
+
+def _check_identity(sets: list[Indices], answers: Sequence[int], noise: int, reason: str) -> None:
+    if abs(sum(answers[:4]) - sum(answers[4:])) > 7 * noise:
+        raise Contradiction(reason, sets)
+
+
+def _check_largest_degree(problem: Problem, order: Indices, is_unit: bool) -> None:
+    largest = int(problem.degrees[order[0]])
+    if 2 * largest > problem.degrees.sum() + problem.n * problem.noise:
+        reason = "the first vertex has a larger cut than all the others together"
+        raise Contradiction(_NO_CUT.format(reason), list(order[:4, None]))
+    if is_unit and problem.one is not None and largest > (problem.n - 1) * problem.one:
+        reason = "weights='unit' was promised, but this vertex would have more edges than there are vertices:"
+        raise Contradiction(reason, [order[:1]])
+
+
+def _quarters(order: Indices, active: int) -> list[Indices]:
+    """D gets the lowest degrees: in a directed graph more enters those than leaves, which is what shows."""
+    return np.split(order, [1, 2, (active + 2) // 2])
+
+
+def _active(problem: Problem) -> int:
+    return int(np.count_nonzero(problem.degrees > problem.noise))
+
+
+def _heaviest_first(problem: Problem) -> Indices:
+    order = _scattered(problem.n)
+    return order[np.argsort(-problem.degrees[order], kind="stable")]
+
+
+def _scattered(n: int) -> Indices:
+    """A fixed order that parts neighbouring labels, so that many edges leave its first half."""
+    return np.argsort((np.arange(n) + 1) * 2654435761 % 2**32)
