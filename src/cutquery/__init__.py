@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cutquery.files.reading import read_graph as read_graph
     from cutquery.oracles.oracle import Oracle as Oracle
     from cutquery.plotting import plot_forest as plot_forest
+    from cutquery.reconstruction import reconstruct as reconstruct
     from cutquery.results import Connectivity as Connectivity
     from cutquery.results import Forest as Forest
     from cutquery.results import Progress as Progress
@@ -32,6 +33,7 @@ _HOMES = {
     "is_connected": "tasks",
     "plot_forest": "plotting",
     "read_graph": "files.reading",
+    "reconstruct": "reconstruction",
     "spanning_forest": "tasks",
 }
 __all__ = list(_HOMES)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 
+from cutquery.algorithms.paper.deterministic import deterministic
+from cutquery.algorithms.paper.randomized import randomized
 from cutquery.algorithms.search import search
 from cutquery.errors import InputError, PrecisionError
 from cutquery.oracles.oracle import Oracle
@@ -11,7 +13,12 @@ from cutquery.querying.journal import JournalPath
 from cutquery.results import Connectivity, Forest, Progress
 from cutquery.run import Algorithm, Run, Seed
 
-METHODS: dict[str, Algorithm[None]] = {"auto": search, "search": search}
+METHODS: dict[str, Algorithm[None]] = {
+    "auto": search,
+    "randomized": randomized,
+    "deterministic": deterministic,
+    "search": search,
+}
 
 
 def spanning_forest(
@@ -42,7 +49,7 @@ def spanning_forest(
     """
     run = Run(oracle, method, rng, progress, max_queries=max_queries, journal=journal, executor=executor)
     try:
-        run.solve(_algorithm(method))
+        run.solve(_algorithm(method, oracle))
     except PrecisionError as error:
         error.partial = Forest(**run.subgraph())
         raise
@@ -101,7 +108,7 @@ def is_connected(
         executor=executor,
     )
     try:
-        run.solve(_algorithm(method))
+        run.solve(_algorithm(method, oracle))
         witness = (
             run.gate.labels(run.found.partition()[0]) if run.complete and run.found.components > 1 else None
         )
@@ -110,7 +117,17 @@ def is_connected(
     return Connectivity(**run.cost(), connected=witness is None if run.complete else None, witness=witness)
 
 
-def _algorithm(method: str) -> Algorithm[None]:
+def _algorithm(method: str, oracle: Oracle) -> Algorithm[None]:
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+    if method == "deterministic":
+        require_unit_weights(oracle)
     return METHODS[method]
+
+
+def require_unit_weights(oracle: Oracle) -> None:
+    if oracle.weights != "unit":
+        raise InputError(
+            "the deterministic method counts edges by their weight, so it needs the promise that each weighs "
+            "1: make the oracle with weights='unit' if that is so, or else choose another method"
+        )

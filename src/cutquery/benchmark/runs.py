@@ -18,6 +18,7 @@ from cutquery.edgelist import EdgeList
 from cutquery.errors import CutQueryError, InputError
 from cutquery.files.atomic import replacing
 from cutquery.oracles.oracle import Oracle
+from cutquery.reconstruction import reconstruct
 from cutquery.results import Forest, Subgraph
 from cutquery.sets import Indices, indices
 
@@ -76,7 +77,7 @@ def checked_run(graph: EdgeList, method: str, seed: int, is_unit: bool = False) 
     oracle = Oracle.from_graph(graph, weights="unit" if is_unit else None)
     start = time.perf_counter()
     if method == "reconstruct":
-        result = tasks.reconstruct(oracle, rng=seed)
+        result = reconstruct(oracle, rng=seed)
     else:
         result = tasks.spanning_forest(oracle, method, rng=seed)
     seconds = round(time.perf_counter() - start, 3)

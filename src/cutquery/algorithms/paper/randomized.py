@@ -1,0 +1,92 @@
+"""Algorithms 1 to 4: a spanning forest with zero error, in O(n) queries in expectation (Theorem 1.1)."""
+
+from typing import Any
+
+import numpy as np
+
+from cutquery.algorithms.measure import weights_into
+from cutquery.algorithms.paper.representatives import Representatives
+from cutquery.algorithms.paper.searching import dfs_spanning_forest
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.reconstruction.bipartite import Routine, bipartite_edges
+from cutquery.algorithms.steps import Steps, staged
+from cutquery.sets import Indices, Sets
+
+GR1, GR2 = Routine(shuffles=False), Routine(shuffles=True)
+
+#: Either routine was measured to ask for at most this many cuts, times m log n / log m.
+C_GR = 16
+#: The paper's budget for a phase, in CUT queries for each unfinished component.
+BUDGET = 120 * C_GR
+# Inexact or dishonest answers can make every phase abort. Honest ones do so this often with a chance
+# below 0.9^64, and the search that ends the run is right whatever is left to it.
+_MOST_ATTEMPTS = 64
+
+
+def skeleton_reduce(
+    problem: Problem, reds: Indices, blues: Indices, routine: Routine, *, keep_cycles: bool = False
+) -> Steps[None]:
+    """Algorithm 1: find an edge at every red vertex that has a blue neighbour."""
+    for i in range(max(len(blues) - 1, 0).bit_length() + 1):
+        sample = blues[problem.rng.random(len(blues)) * len(blues) < 2**i]
+        if len(reds) and len(sample):
+            u, v, weights = yield from bipartite_edges(problem, Sets.of([reds]), Sets.of([sample]), routine)
+            problem.found.add(u, v, weights, keep_cycles=keep_cycles)
+            reds = reds[~np.isin(reds, u)]
+
+
+def reduce_components(problem: Problem, components: Sets, routine: Routine, budget: float) -> Steps[bool]:
+    """Algorithm 2: leave at most 7/8 of the unfinished components, or return False for ABORT.
+
+    `components` comes from `Representatives.renew`. Edges found before an abort are real, and are kept.
+    """
+    t = len(components)
+    is_blue = problem.rng.random(t) < 0.5
+    blues = components.take(np.flatnonzero(is_blue)).members
+    reds = components.members[components.starts[:-1][~is_blue]]
+    reds = reds[(yield from staged("colouring", weights_into(problem, Sets.singletons(reds), blues))) > 0]
+    if len(reds) < t / 8:
+        return False
+    return (yield from _within(budget * t, skeleton_reduce(problem, reds, blues, routine)))
+
+
+def zero_error_reduce(
+    problem: Problem, representatives: Representatives, components: Sets, routine: Routine, budget: float
+) -> Steps[Sets | None]:
+    """Algorithm 3: repeat Algorithm 2 until 7/8 of the components are left, and return those.
+
+    None means that it gave up.
+    """
+    goal = 7 / 8 * len(components)
+    for _ in range(_MOST_ATTEMPTS):
+        before = problem.found.components
+        yield from reduce_components(problem, components, routine, budget)
+        if problem.found.components < before:
+            components = yield from staged("representatives", representatives.renew())
+        if len(components) <= goal:
+            return components
+    return None
+
+
+def randomized(problem: Problem, routine: Routine = GR2, budget: float = BUDGET) -> Steps[None]:
+    """Algorithm 4."""
+    representatives = Representatives(problem)
+    components: Sets | None = yield from staged("representatives", representatives.renew())
+    while components is not None and len(components) ** 2 > max(problem.n, 1):
+        components = yield from zero_error_reduce(problem, representatives, components, routine, budget)
+    components = yield from staged("representatives", representatives.renew())
+    yield from staged("depth-first search", dfs_spanning_forest(problem, components))
+
+
+def _within(budget: float, algorithm: Steps[None]) -> Steps[bool]:
+    """Whether the algorithm ends before it has asked for more cuts than `budget`, known ones included."""
+    answers: Any = None
+    while True:
+        try:
+            batch = algorithm.send(answers)
+        except StopIteration:
+            return True
+        budget -= len(batch)
+        if budget < 0:
+            return False
+        answers = yield batch

@@ -1,0 +1,142 @@
+"""The cells of a bipartite graph as piles of coins.
+
+A cell is a *row*, which is a fixed set of vertices on one side, against a block of the other side. Two
+kinds of group let one CROSS query weigh any of their cells together:
+
+- a *star*: the cells of one row. The row is measured against the union of some of their halves;
+- a *colour*: the cells of blocks that share no row. Some of their rows are measured against the union of
+  all their halves.
+"""
+
+import numpy as np
+
+from cutquery.algorithms.measure import crosses, impossible_cross
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.reconstruction.known import KnownCuts
+from cutquery.algorithms.steps import Contradiction, Steps
+from cutquery.batch import Batch
+from cutquery.sets import Amounts, Flags, Indices, Sets, indices, offsets
+from cutquery.weighing.halving import Piles
+
+# The most vertices in the pools of one round, which bounds its memory.
+_ROUND = 1 << 23
+
+
+def unions(parts: Sets, chosen: Sets) -> Sets:
+    """For each set of `chosen`, the union of the disjoint `parts` that it lists."""
+    spelled = parts.take(chosen.members)
+    return Sets(spelled.starts[chosen.starts], spelled.members)
+
+
+class Cells:
+    """The balance for one level. Pile i is `rows[piles.owner[i]]` against a range of `order`.
+
+    `graph[r]` tells the bipartite graphs apart, since edges may run between them unseen.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rows: Sets,
+        graph: Indices,
+        order: Indices,
+        known: KnownCuts | None,
+        piles: Piles,
+    ) -> None:
+        self._problem, self._rows, self._order, self._known, self._piles = problem, rows, order, known, piles
+        _, one_pile, self._block = np.unique(piles.first, return_index=True, return_inverse=True)
+        self._blocks = piles.take(one_pile)
+        self.groups, self._in_star = _fewest_groups(piles.owner, self._block, graph[piles.owner])
+        # A pool of rows needs its own cut too, where a single row's is at hand.
+        self.prices = np.ones(self.groups.max() + 1, np.int64)
+        self.prices[self.groups[~self._in_star]] = 2 if known is None else 1
+        self._sides: dict[bool, tuple[Sets, Sets, Indices]] = {}
+        self._base_cuts: Amounts | None = None
+
+    def weigh(self, pools: Sets, *, right: bool = False) -> Steps[Amounts]:
+        if right not in self._sides:
+            self._sides[right] = self._side(right)
+        bases, parts, part_of = self._sides[right]
+        base, pools = self.groups[pools.members[pools.starts[:-1]]], pools.renamed(part_of)
+        weights = np.zeros(len(pools), self._problem.degrees.dtype)
+        in_round = np.cumsum(pools.sums(parts.sizes)) // _ROUND
+        for number in np.unique(in_round):
+            # Queries of one base stay together, which spares the oracle work.
+            chosen = np.flatnonzero(in_round == number)
+            chosen = chosen[np.argsort(base[chosen], kind="stable")]
+            weights[chosen] = yield from self._crosses(bases, base[chosen], unions(parts, pools.take(chosen)))
+        return weights
+
+    def impossible(self, pile: int) -> Contradiction:
+        piles, row = self._piles, self._rows[self._piles.owner[pile]]
+        block = self._order[piles.first[pile] : piles.end[pile]]
+        bases, parts, part_of = self._sides[False]
+        base, part = bases[self.groups[pile]], parts[part_of[pile]]
+        return Contradiction(
+            "the answers fit no undirected graph with the promised weights: the weight between two sets does "
+            "not divide among their parts. If answers are rounded, declare a tolerance. Among them are:",
+            [base, part, np.concatenate((base, part)), np.concatenate((row, block))],
+        )
+
+    def _side(self, right: bool) -> tuple[Sets, Sets, Indices]:
+        """Each group's base, and the sets from which pools are made, with each pile's own."""
+        blocks, owner = self._blocks, self._piles.owner
+        limits = (blocks.middle, blocks.end) if right else (blocks.first, blocks.middle)
+        parts = Sets.joined([Sets.slices(self._order, *limits), self._rows])
+        half, row = self._block, len(blocks.first) + owner
+        in_base, one_pile = np.unique(np.where(self._in_star, row, half), return_index=True)
+        bases = unions(parts, Sets.grouped(in_base, self.groups[one_pile], len(self.prices)))
+        return bases, parts, np.where(self._in_star, half, row)
+
+    def _crosses(self, bases: Sets, base: Indices, pools: Sets) -> Steps[Amounts]:
+        each = np.arange(len(pools))
+        if self._known is None:
+            return (yield from crosses(self._problem, bases, pools, base, each))
+        if self._base_cuts is None:
+            self._base_cuts = self._known.of(bases)  # known cuts are exact, so no right half is weighed
+        answers = yield Batch(bases, pools, base, each)
+        weights: Amounts = (self._base_cuts[base] + self._known.of(pools) - answers) // 2
+        for i in np.flatnonzero(weights < 0)[:1]:
+            raise impossible_cross(bases[base[i]], pools[i])
+        return weights
+
+
+def _fewest_groups(row: Indices, block: Indices, graph: Indices) -> tuple[Indices, Flags]:
+    """Each cell's group, and whether that is a star.
+
+    K cells of one graph make O(K^(2/3)) groups: rows with K^(1/3) cells are few and can be stars, blocks
+    with as many are few too, and the other blocks need under K^(2/3) more colours.
+    """
+    in_row, in_graph = np.bincount(row)[row], np.bincount(graph)[graph]
+    only_row = in_row == in_graph
+    crowded = only_row | ((in_row >= 8) & (in_row**2 >= in_graph / in_row))
+    plans = [only_row] if (crowded == only_row).all() else [only_row, crowded]
+    groupings = [(_groups(row, block, graph, in_star), in_star) for in_star in plans]
+    return min(groupings, key=lambda grouping: int(grouping[0].max()))
+
+
+def _groups(row: Indices, block: Indices, graph: Indices, in_star: Flags) -> Indices:
+    names, rest = -1 - row, ~in_star
+    if rest.any():
+        names[rest] = _colours(row[rest], block[rest]) * (graph.max() + 1) + graph[rest]
+    return indices(np.unique(names, return_inverse=True)[1])
+
+
+def _colours(row: Indices, block: Indices) -> Indices:
+    """For each cell, its block's colour: the first that no block sharing a row has. Full blocks go first."""
+    sizes = np.bincount(block)
+    by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    rows, starts = row[np.lexsort((block, -sizes[block]))].tolist(), offsets(sizes[by_size]).tolist()
+    used = [0] * (int(row.max()) + 1)  # for each row, its blocks' colours as bits
+    colours = []
+    for own_rows in map(rows.__getitem__, map(slice, starts, starts[1:])):
+        taken = 0
+        for r in own_rows:
+            taken |= used[r]
+        free = ~taken & taken + 1
+        for r in own_rows:
+            used[r] |= free
+        colours.append(free.bit_length())
+    colour_of = np.zeros(len(sizes), np.int64)
+    colour_of[by_size] = colours
+    return colour_of[block]

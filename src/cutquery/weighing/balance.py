@@ -1,0 +1,66 @@
+"""What coin weighing needs from whoever holds the coins.
+
+Coins are found by halving. At each level there are piles of known positive weight, each cut into a left
+and a right half, and the task is to learn every pile's *share*: the weight of its left half.
+"""
+
+from collections.abc import Generator
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from cutquery.batch import Batch
+from cutquery.sets import Amounts, Indices, Sets
+
+T = TypeVar("T")
+Weighing = Generator[Batch, Amounts, T]
+
+
+class Balance(Protocol):
+    """Weighs the halves of one level's piles."""
+
+    #: For each pile, a number that it shares with the piles that can go on the balance with it.
+    groups: Indices
+    #: For each group, what a pool costs if one pile alone costs 1.
+    prices: Indices
+
+    def weigh(self, pools: Sets, *, right: bool = False) -> Weighing[Amounts]:
+        """For each pool of piles of one group, the weight of their left, or else their right, halves.
+
+        A weight that may be error alone is 0.
+        """
+
+    def impossible(self, pile: int) -> Exception:
+        """The error to raise when the answers about a pile contradict each other."""
+
+
+def heavy_halves(
+    balance: Balance, pools: Sets, is_exact: bool, *, right: bool = False
+) -> Weighing[tuple[Indices, Amounts]]:
+    """Test halves that should be empty, and return the piles whose half is not, with its weight.
+
+    One weighing clears a whole pool, since no weight is negative. A pool that fails is bisected.
+    """
+    weights = yield from balance.weigh(pools, right=right)
+    first, end = pools.starts[:-1], pools.starts[1:]
+    while True:
+        first, end, weights = first[weights != 0], end[weights != 0], weights[weights != 0]
+        is_open = end - first > 1
+        if not is_open.any():
+            return pools.members[first], weights
+        low, high = first[is_open], end[is_open]
+        middle = (low + high) // 2
+        starts, ends = np.concatenate((low, middle)), np.concatenate((middle, high))
+        if is_exact:
+            parts = yield from balance.weigh(Sets.slices(pools.members, low, middle), right=right)
+            parts = np.concatenate((parts, weights[is_open] - parts))
+        else:
+            parts = yield from balance.weigh(Sets.slices(pools.members, starts, ends), right=right)
+        first, end = np.concatenate((first[~is_open], starts)), np.concatenate((end[~is_open], ends))
+        weights = np.concatenate((weights[~is_open], parts))
+
+
+def pools_by(labels: Indices, piles: Indices) -> Sets:
+    """The piles of each label, in the order of the labels."""
+    names, number = np.unique(labels, return_inverse=True)
+    return Sets.grouped(piles, number, len(names))
