@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from cutquery.errors import InputError
-from cutquery.files.messages import counted, fault, listed, shown
+from cutquery.files.messages import fault, listed, shown
 from cutquery.files.numerals import is_number
 from cutquery.files.records import Records, check_vertex_count
 from cutquery.files.vocabulary import named_weight
 
 
 class AttributedGraph:
-    """Holds edges back until the end: they may precede their vertices, and any attribute may be the weight."""
+    """Holds edges back: they may precede their vertices, and any attribute may be the weight."""
 
     def __init__(self, records: Records) -> None:
         self.defaults: dict[str, str] = {}
@@ -51,10 +51,11 @@ class AttributedGraph:
                     raise fault(line, f"the edge ends at {shown(end)}, and no node has that id")
             records.add(self._nodes[source], self._nodes[target], values.get(index) or default, line)
         missing = len(self._edges) - sum(map(bool, values.values()))
-        if name and missing and name not in self.defaults:
-            records.notes.append(
-                f"gave the weight {default} to {counted(missing, 'edge')} with none (--default-weight overrides)"
-            )
+        if name and name not in self.defaults:
+            records.note_default_weights(missing)
+
+    def _all_values(self, name: str) -> list[str]:
+        return [self.defaults.get(name, ""), *self._values.get(name, {}).values()]
 
     def _weight_name(self) -> str | None:
         options, notes = self._records.options, self._records.notes
@@ -69,9 +70,9 @@ class AttributedGraph:
             raise InputError(
                 f"no edge has the attribute {shown(wanted)}; they have {listed(names) or 'none'}"
             )
-        numeric = [name for name in names if any(map(is_number, self._values.get(name, {0: "0"}).values()))]
+        numeric = [name for name in names if any(map(is_number, self._all_values(name)))]
         # An attribute called `weight` is the weight even if it is damaged; `value` may well be a colour.
-        candidates = [name for name in names if name in numeric or name.casefold() == "weight"]
+        candidates = list(dict.fromkeys([*numeric, *(name for name in names if name.casefold() == "weight")]))
         if (choice := named_weight(candidates)) is not None:
             if candidates != ["weight"]:
                 notes.append(

@@ -12,6 +12,7 @@ from typing import TypeVar
 from cutquery.errors import InputError
 from cutquery.files.messages import fault
 from cutquery.files.numerals import is_number
+from cutquery.files.vocabulary import named_ends
 
 T = TypeVar("T")
 Line = tuple[int, str]
@@ -88,12 +89,17 @@ def guess_delimiter(lines: Sequence[Line]) -> str:
     fitting = [delimiter for delimiter, rows in tables.items() if _divides(rows)]
     if not fitting:
         return next((d for d, rows in tables.items() if any(len(cells) > 1 for cells in rows)), BLANKS)
+    for delimiter in fitting:
+        if delimiter != BLANKS and any(named_ends(cells[:50]) for cells in tables[delimiter][:5]):
+            return delimiter
     best = fitting[0]
-    if best == "\t" and BLANKS in fitting and _mixes_tabs_and_spaces(tables["\t"], tables[BLANKS]):
+    if BLANKS in fitting and (
+        (best == "\t" and _mixes_tabs_and_spaces(tables[best], tables[BLANKS]))
+        or (best == "," and _splits_tuples(tables[best]))
+    ):
         return BLANKS
-    return next(
-        (delimiter for delimiter in fitting if _is_plainly_weighted(tables[delimiter], delimiter, best)), best
-    )
+    weighted = (other for other in fitting if _is_plainly_weighted(tables[other], other, best))
+    return next(weighted, best)
 
 
 def _trial(lines: Sequence[Line], delimiter: str) -> list[list[str]]:
@@ -127,13 +133,17 @@ def _is_plainly_weighted(rows: list[list[str]], delimiter: str, rival: str) -> b
     )
 
 
+def _splits_tuples(rows: list[list[str]]) -> bool:
+    return all(cells[0].startswith("(") and ")" not in cells[0] for cells in _lower_half(rows))
+
+
 def _mixes_tabs_and_spaces(by_tabs: list[list[str]], by_blanks: list[list[str]]) -> bool:
     """Are the tabs only there to line things up?"""
     width = usual_width(by_blanks)
     pairs = [pair for pair in zip(by_tabs, by_blanks, strict=False) if len(pair[1]) == width]
     if not pairs or any(len(words) != width for words in _lower_half(by_blanks)):
         return False
-    if len({len(cells) for cells, _ in pairs}) > 1:
+    if len({tuple(map(bool, cells)) for cells, _ in pairs}) > 1:
         return True
     if all(filled(cells) == words for cells, words in pairs):
         return False

@@ -9,10 +9,11 @@ from cutquery.files import vocabulary
 from cutquery.files.cells import BLANKS, filled, usual_width
 from cutquery.files.heading import Heading
 from cutquery.files.messages import fault, listed, shown
-from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number, is_whole
+from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number, is_whole, is_zero
 from cutquery.files.options import Options
 
 _MAX_CANDIDATES = 12
+_ARROWS = {"-", "--", "->", "-->", "<-", "<->", "=>", "\u2192", "\u2194"}
 
 
 @dataclass(frozen=True)
@@ -21,42 +22,39 @@ class Columns:
     target: int
     weight: int | None
     width: int
+    #: Where a weight would be, though the first rows have none.
+    vacant: int | None
 
 
 def choose_columns(heading: Heading, delimiter: str, options: Options, notes: list[str]) -> Columns:
     names = heading.names
     rows = [cells for _, cells in heading.body if cells != names]
-    width = len(names) if names else usual_width(cells for cells in rows if len(cells) > 1) or 2
+    width = max(len(names) if names else usual_width(cells for cells in rows if len(cells) > 1), 2)
     if not names and width == 2 and (options.default_weight or options.unweighted):
         width = 3  # some edges may have a weight
+    names = names and names + [""] * (width - len(names))
     values = [filled([cells[place] for cells in rows if place < len(cells)]) for place in range(width)]
     weight = None if options.weight_field is None else _place(options.weight_field, names, width)
     if options.columns:
         source, target = (_place(column, names, width) for column in options.columns)
-        if source == target:
-            raise InputError("--columns names the same column twice")
     else:
-        source, target = _guess_ends(names, values, weight)
-    if weight in (source, target):
-        raise InputError(
-            "--weight-field names a column that holds an end of the edge; --columns moves the ends"
-        )
+        source, target = _guess_ends(names, values, weight, bool(names) or delimiter != BLANKS)
+    if len({source, target, weight}) < 3:
+        raise InputError("the two ends and the weight need a column each; see --columns and --weight-field")
     others = [place for place in range(width) if place not in (source, target)]
-    if names and weight is None:
-        weight = _guess_named_weight(names, values, others)
-    elif weight is None:
-        weight = _guess_unnamed_weight(values, [place for place in others if place > max(source, target)])
-        if weight is None and options.default_weight and others == [2] and not values[2]:
-            weight = 2
+    after = [place for place in others if place > max(source, target)]
+    if weight is None:
+        weight = _guess_named_weight(names, values, others) if names else _guess_unnamed_weight(values, after)
     if not names and not options.columns and delimiter == BLANKS:
-        _refuse_split_labels(heading, weight, options)
-    if (
-        options.unweighted
-        and weight is not None
-        and not (values[weight] and all(map(is_number, values[weight])))
-    ):
-        weight = None  # sound weights are still read, since a zero is no edge
-    columns = Columns(source, target, weight, width)
+        _refuse_other_lists(heading, values, target, weight)
+    vacant = None
+    if options.unweighted:
+        weight = None
+    elif weight is None:
+        likely = vocabulary.named_weight(names) if names else min(after, default=None)
+        if likely in others and likely is not None and not values[likely]:
+            weight, vacant = (likely, None) if options.default_weight else (None, likely)
+    columns = Columns(source, target, weight, width, vacant)
     _describe(columns, names, values, notes)
     return columns
 
@@ -76,29 +74,51 @@ def _place(column: str | int, names: Sequence[str] | None, width: int) -> int:
     raise InputError(f"there is no column {shown(str(column))}: {known}")
 
 
-def _guess_ends(names: Sequence[str] | None, values: list[list[str]], weight: int | None) -> tuple[int, int]:
-    places = [place for place, column in enumerate(values) if column and place != weight]
+def _guess_ends(
+    names: Sequence[str] | None, values: list[list[str]], weight: int | None, cells_are_sure: bool
+) -> tuple[int, int]:
+    places = [place for place, column in enumerate(values) if place != weight and not set(column) <= _ARROWS]
     if names:
         named = vocabulary.named_ends(names)
         if named and min(named) > 1 and vocabulary.stem(names[named[0]]) == "start":
             named = None  # further right, start and end are times
-        if pairs := [pair for pair in (named, vocabulary.paired_ends(names)) if pair]:
-            if named or min(pairs)[0] < 2 or _shared(values, *min(pairs)) > 2:
-                return min(pairs, key=min)
+        paired = vocabulary.paired_ends(names)
+        if named and (paired != (0, 1) or _shared(values, *named) >= _shared(values, 0, 1)):
+            return named
+        if paired and (paired[0] < 2 or _shared(values, *paired) > 2):
+            return paired
         if len(places) > 2 and (heavy := vocabulary.named_weight(names)) in places:
             places.remove(heavy)
         if len(places) > 2 and _numbers_the_rows(names[places[0]], values[places[0]]):
             del places[0]
+    elif weight is None and _starts_with_a_counter(values):
+        del places[0]
     if len(places) < 2:
         return 0, 1
     first, second = places[:2]
-    if not _shared(values, first, second):
+    if cells_are_sure and not _shared(values, first, second):
         # In `alice,knows,bob` the ends are the columns that have labels in common.
         worded = [place for place in places[:_MAX_CANDIDATES] if not any(map(is_number, values[place]))]
         for pair in combinations(worded, 2):
             if pair[0] in (first, second) and _shared(values, *pair):
                 return pair
     return first, second
+
+
+def _starts_with_a_counter(values: list[list[str]]) -> bool:
+    """Contact lists are `time u v`, and road networks are often `number u v length`."""
+    if len(values) < 3 or not all(map(is_whole, values[0] + values[2])) or not _shared(values, 1, 2):
+        return False
+    if _are_times(values[0]):
+        return not _are_times(values[1])
+    numbers = list(map(int, values[0]))
+    counts = len(numbers) > 4 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    return counts and len(values) == 4 and any(is_number(w) and not is_whole(w) for w in values[3])
+
+
+def _are_times(column: list[str]) -> bool:
+    """Seconds since 1970, for the years 1989 to 2039."""
+    return bool(column) and all(is_whole(value) and 6e8 < int(value) < 2.2e9 for value in column)
 
 
 def _shared(values: list[list[str]], first: int, second: int) -> int:
@@ -110,15 +130,23 @@ def _numbers_the_rows(name: str, column: list[str]) -> bool:
 
 
 def _guess_named_weight(names: Sequence[str], values: list[list[str]], others: list[int]) -> int | None:
-    numeric = [place for place in others if _is_numeric(values[place])]
     # A column called `weight` is the weight even if it is damaged; `value` may well hold words.
     fitting = [
-        place for place in others if place in numeric or (names[place].lower() == "weight" and values[place])
+        place
+        for place in others
+        if _is_numeric(values[place]) or (names[place].lower() == "weight" and values[place])
     ]
     if (choice := vocabulary.named_weight([names[place] for place in fitting])) is not None:
         return fitting[choice]
-    unnamed = [place for place in numeric if not vocabulary.names_a_row_number(names[place])]
-    return next((place for place in unnamed if not vocabulary.names_no_quantity(names[place])), None)
+    quantities = [place for place in fitting if vocabulary.mentions_a_weight(names[place])] or [
+        place
+        for place in fitting
+        if not (vocabulary.names_a_row_number(names[place]) or vocabulary.names_no_quantity(names[place]))
+    ]
+    if len(quantities) > 1:
+        # A wrong choice that holds zeros would lose edges, not only their weights.
+        quantities = [place for place in quantities if not any(map(is_zero, values[place]))]
+    return min(quantities, default=None)
 
 
 def _guess_unnamed_weight(values: list[list[str]], after: list[int]) -> int | None:
@@ -134,14 +162,21 @@ def _is_numeric(column: list[str]) -> bool:
     return bool(column) and 2 * sum(map(is_meant_as_number, stated)) >= len(stated)
 
 
-def _refuse_split_labels(heading: Heading, weight: int | None, options: Options) -> None:
+def _refuse_other_lists(heading: Heading, values: list[list[str]], target: int, weight: int | None) -> None:
     """With no header, `New York Boston` must not be read as an edge from New to York."""
+    if all(label.endswith(":") for label in values[0]) and not any(
+        label.endswith(":") for label in values[1]
+    ):
+        raise fault(heading.body[0][0], "this looks like an adjacency list; write one edge on each line")
+    if weight == target + 1:
+        return
     for line, cells in heading.body:
-        if len(cells) > 2 and weight != 2 and not all(map(is_number, cells[:2])) and not options.weight_field:
+        extra = cells[target + 1 : len(values)]
+        if extra and not is_number(extra[0]) and not (is_number(cells[0]) and is_number(cells[target])):
             raise fault(
                 line,
-                f"the third word, {shown(cells[2])}, is not a weight. Labels with spaces need quotes, "
-                "or commas or tabs between them; --columns 1,2 names the two ends",
+                f"{shown(extra[0])} follows two labels, and is not a weight. Labels with spaces need "
+                "quotes, or commas or tabs between them; --columns 1,2 names the two ends",
             )
 
 
@@ -160,6 +195,5 @@ def _describe(
             f"edges join {title(columns.source)} to {title(columns.target)} and {weight}{rest} "
             "(--columns and --weight-field override)"
         )
-    weights = [] if names or columns.weight is None else values[columns.weight]
-    if weights and all(is_whole(weight) and 6e8 < int(weight) < 2.2e9 for weight in weights):
+    if not names and columns.weight is not None and _are_times(values[columns.weight]):
         notes.append("the weights look like times; --unweighted leaves them out")

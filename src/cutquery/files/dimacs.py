@@ -6,7 +6,22 @@ from cutquery.files.numerals import is_whole
 from cutquery.files.records import Records
 from cutquery.files.text import Text
 
-PROBLEMS = frozenset("sp edge edges col clq clique graph max min asn mat cut tw td tdp ds cep".split())
+PROBLEMS = (
+    "sp",
+    "edge",
+    "edges",
+    "col",
+    "clq",
+    "clique",
+    "graph",
+    "max",
+    "min",
+    "asn",
+    "mat",
+    "tw",
+    "tdp",
+    "ds",
+)
 _ABOUT_VERTICES = ("n", "v", "d", "x")
 
 

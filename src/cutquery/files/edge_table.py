@@ -8,7 +8,7 @@ from cutquery.files.cells import BLANKS, filled, usual_width
 from cutquery.files.columns import Columns, choose_columns
 from cutquery.files.heading import Heading, find_heading
 from cutquery.files.messages import counted, fault, shown
-from cutquery.files.numerals import is_whole
+from cutquery.files.numerals import is_no_value, is_whole
 from cutquery.files.records import Records, check_vertex_count
 from cutquery.files.table import Table
 
@@ -30,15 +30,16 @@ def read_edge_table(table: Table, records: Records) -> None:
     if not table.sample:
         raise InputError("there are only comments and blank rows, and no graph")
     promise = _konect_promise(table, records)
-    if not promise.line and options.header is not False and _declare_from_counts(table, records):
-        heading = Heading(None, table.sample[1:])
+    if not promise.line and options.header is not False and (taken := _declare_from_counts(table, records)):
+        heading = Heading(None, table.sample[taken:])
     else:
-        heading = find_heading(table, options.header, records.notes)
+        heading = find_heading(table, options, records.notes)
     if not heading.body:
         raise fault(
             table.sample[-1][0], "this was read as a header, and no edge follows; --no-header overrides"
         )
     columns = choose_columns(heading, table.delimiter, options, records.notes)
+    _refuse_a_missed_header(heading, columns)
     _read_rows(table, heading, columns, promise, records)
     if promise.edges is not None and len(records) < promise.edges:
         found = f"{counted(promise.edges, 'edge was', 'edges were')} promised and {len(records):,} found"
@@ -46,6 +47,14 @@ def read_edge_table(table: Table, records: Records) -> None:
             promise.line, f"{found}; the file is cut short (--skip {promise.line} reads what is there)"
         )
     _compare_with_snap_counts(table, records)
+
+
+def _refuse_a_missed_header(heading: Heading, columns: Columns) -> None:
+    line, cells = heading.body[0]
+    if heading.names is None and columns.weight is not None and len(cells) == columns.width:
+        weight = cells[columns.weight]
+        if weight.isalpha() and not is_no_value(weight):
+            raise fault(line, f"the weight {shown(weight)} is not a number; if this is a header, pass --header")
 
 
 def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promise, records: Records) -> None:
@@ -63,6 +72,10 @@ def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promi
             cells = _padded(cells, columns, line, any_width, may_be_short)
         source, target = cells[columns.source], cells[columns.target]
         weight = "1" if columns.weight is None else cells[columns.weight]
+        if columns.vacant is not None and cells[columns.vacant]:
+            raise fault(
+                line, "this edge has a weight, and the first ones do not; --default-weight 1 gives them one"
+            )
         if not (source and target):
             if not (source or target) or (columns.weight is not None and weight not in ("", "0")):
                 raise fault(line, f"an end of the edge is empty in {shown(table.delimiter.join(cells))}")
@@ -70,9 +83,9 @@ def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promi
             records.vertex(source or target, line)
             continue
         if not weight:
-            if not (options.default_weight or options.unweighted):
+            if not options.default_weight:
                 raise fault(line, "the edge has no weight, though others do; --default-weight 1 gives it one")
-            weight, defaults = options.default_weight or "1", defaults + 1
+            weight, defaults = options.default_weight, defaults + 1
         records.add(records.vertex(left + source, line), records.vertex(right + target, line), weight, line)
     if lone:
         records.notes.append(
@@ -80,28 +93,24 @@ def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promi
         )
     if headers:
         records.notes.append(f"skipped {counted(headers, 'repeat')} of the header")
-    if defaults and not options.unweighted:
-        records.notes.append(
-            f"gave the weight {options.default_weight} to {counted(defaults, 'edge')} with none"
-        )
+    records.note_default_weights(defaults)
 
 
 def _padded(cells: list[str], columns: Columns, line: int, any_width: bool, may_be_short: bool) -> list[str]:
     row = shown(" ".join(cells))
     if len(cells) <= max(columns.source, columns.target):
-        raise fault(
-            line, f"an edge needs two ends, and the line has only {row}; --delimiter names the separator"
-        )
+        raise fault(line, f"an edge needs two ends, and there is only {row}; --delimiter names the separator")
     too_long = any(cells[columns.width :]) and not any_width
-    too_short = len(cells) < columns.width > 3 and not may_be_short
+    too_short = len(cells) < columns.width and columns.width > 3 and not may_be_short
     if too_long or too_short:
-        fix = (
-            "--default-weight 1 allows some edges a weight" if (len(cells), columns.width) == (3, 2) else None
-        )
+        if (len(cells), columns.width) == (3, 2):
+            fix = "--default-weight 1 lets only some edges have a weight"
+        else:
+            fix = "--skip passes over a title, and --format names another format"
         raise fault(
             line,
-            f"{row} has {len(cells)} fields, and other lines have {columns.width}. Quote a label or a number that "
-            f"holds the separator; {fix or '--skip passes over a title, and --format names another format'}",
+            f"{row} has {len(cells)} fields, and other lines have {columns.width}. "
+            f"Quote a label or a number that holds the separator; {fix}",
         )
     return cells + [""] * (columns.width - len(cells))
 
@@ -114,9 +123,7 @@ def _konect_promise(table: Table, records: Records) -> _Promise:
     promise = _Promise(table.preface[0][0])
     if kind[1] == "bip":
         promise.prefixes = ("L", "R")
-        records.notes.append(
-            "the two sides are numbered apart: their vertices are named L1, L2, ... and R1, R2, ..."
-        )
+        records.notes.append("the two sides are numbered apart: they are named L1, L2, ... and R1, R2, ...")
     for line, comment in table.preface[1:2]:
         counts = comment[1:].split()
         if len(counts) == 3 and all(map(is_whole, counts)):
@@ -129,52 +136,59 @@ def _konect_promise(table: Table, records: Records) -> _Promise:
     return promise
 
 
-def _declare_from_counts(table: Table, records: Records) -> bool:
-    """Many lists start with `vertices edges`, or with Matrix Market's `vertices vertices edges`."""
-    (line, first), *body = table.sample
-    counts = filled(first)
-    if (
-        not body
-        or len(counts) < 2
-        or len(counts) > 3
-        or len(set(counts[:-1])) > 1
-        or not all(map(is_whole, counts))
-    ):
-        return False
+def _declare_from_counts(table: Table, records: Records) -> int:
+    """Many lists start with `vertices edges`, on one line or two, or with `vertices vertices edges`.
+
+    Returns the number of rows that these counts take.
+    """
+    line, counts = table.sample[0][0], filled(table.sample[0][1])
+    taken = 1
+    if len(counts) == 1 and len(table.sample) > 1 and len(second := filled(table.sample[1][1])) == 1:
+        counts, taken = counts + second, 2
+    body = table.sample[taken:]
+    if not body or not all(map(is_whole, counts)) or len(counts) > 3 or len(set(counts[:-1])) > 1:
+        return 0
     size, promised = int(counts[0]), int(counts[-1])
-    found, least, most = 0, 1, 0
-    for _, cells in table.rows(body[0][0]):
-        if len(cells) < 2 or not all(
-            is_whole(end) and end == str(int(end)) and int(end) <= size for end in cells[:2]
-        ):
-            return False
-        found, least, most = found + 1, min(least, *map(int, cells[:2])), max(most, *map(int, cells[:2]))
-    same_width = len(counts) == usual_width(filled(cells) for _, cells in body)
-    told = records.options.header
-    if most - least >= size or (same_width and found != promised and (promised <= size or len(counts) == 3)):
-        return False
+    if (numbering := _numbering(table, body[0][0], size)) is None:
+        return 0
+    start, found = numbering
+    if len(counts) == 1:
+        if size == found:
+            return 0  # it may count the edges
+        promised = found
+    may_be_an_edge = taken == 1 and len(counts) == usual_width(filled(cells) for _, cells in body)
     if found != promised:
-        if same_width:
-            records.notes.append(
-                f"read line {line} as an edge: as counts it would promise {promised:,} edges, not {found:,}"
-            )
-            return False
-        raise fault(
-            line, f"read as counts, the line promises {counted(promised, 'edge')}, and {found:,} follow"
-        )
-    if same_width and len(counts) == 2 and promised <= size and not told:
+        mismatch = f"read as counts, the line promises {counted(promised, 'edge')}, and {found:,} follow"
+        if not may_be_an_edge or records.options.header:
+            raise fault(line, mismatch)
+        if size + 1 < promised <= size * size:
+            records.notes.append(f"read line {line} as an edge: {mismatch}")
+        return 0
+    if may_be_an_edge and found == 1 and len(counts) == 2 and not records.options.header:
+        return 0
+    if may_be_an_edge and len(counts) == 2 and promised <= size + 1 and not records.options.header:
         raise fault(
             line,
             f"{shown(' '.join(counts))} may be an edge, or the counts of vertices and edges; "
             "pass --no-header for an edge, or --header for counts",
         )
     check_vertex_count(size, line)
-    for number in range(least, least + size):
+    for number in range(start, start + size):
         records.vertex(str(number), line)
-    records.notes.append(
-        f"line {line} counts {size:,} vertices, from {least}, and their edges (--no-header overrides)"
-    )
-    return True
+    records.notes.append(f"line {line} counts the vertices, numbered from {start} (--no-header overrides)")
+    return taken
+
+
+def _numbering(table: Table, first_line: int, size: int) -> tuple[int, int] | None:
+    """The first vertex number, 0 or 1, and the number of rows. None if the labels do not fit `size`."""
+    rows, least, most = 0, 1, 0
+    for _, cells in table.rows(first_line):
+        for end in [*cells, ""][:2]:
+            if not is_whole(end) or end != str(int(end)) or int(end) > size:
+                return None
+            least, most = min(least, int(end)), max(most, int(end))
+        rows += 1
+    return (least, rows) if most - least < size else None
 
 
 def _compare_with_snap_counts(table: Table, records: Records) -> None:
@@ -183,6 +197,6 @@ def _compare_with_snap_counts(table: Table, records: Records) -> None:
         counts = _SNAP_COUNTS.match(comment)
         if counts and (int(counts[1]) != len(records.labels) or int(counts[2]) > len(records)):
             records.notes.append(
-                f"line {line} speaks of {int(counts[1]):,} vertices and {int(counts[2]):,} edges, but the file "
-                f"lists {len(records.labels):,} and {len(records):,}: it may be cut short"
+                f"line {line} speaks of {int(counts[1]):,} vertices and {int(counts[2]):,} edges, but "
+                f"the file lists {len(records.labels):,} and {len(records):,}: it may be cut short"
             )

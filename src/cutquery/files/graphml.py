@@ -36,6 +36,7 @@ class _Reader:
         self._graph = AttributedGraph(records)
         self._open: list[_Element] = []
         self._key_names: dict[str, str] = {}
+        self._label_fields: set[str] = set()
         self._graphs = 0
         # XML allows nothing before its declaration, but people leave blank lines there.
         self._start = len(text.content) - len(text.content.lstrip())
@@ -65,6 +66,9 @@ class _Reader:
             raise fault(error.lineno + self._lines_before, cause) from None
         if not self._graphs:
             raise InputError("there is no <graph> in this GraphML file")
+        if self._label_fields and not self._records.options.label_field:
+            other = min(self._label_fields)
+            self._records.notes.append(f"the labels are the nodes' ids (--label-field {other} overrides)")
         self._graph.finish()
 
     def _line(self) -> int:
@@ -115,6 +119,7 @@ class _Reader:
         elif element.tag == "node":
             wanted = self._records.options.label_field
             label = element.data.get(wanted) if wanted and wanted != "id" else None
+            self._label_fields |= element.data.keys() & {"name", "label"}
             self._graph.add_node(element.require("id"), label, element.line)
         elif element.tag == "edge":
             # Some programs write the weight as an XML attribute, outside the standard.
@@ -125,7 +130,7 @@ class _Reader:
             )
 
     def _declare_key(self, key: _Element) -> None:
-        name = self._key_names[key.require("id")] = key.attributes.get("attr.name", key.attributes["id"])
+        name = self._key_names[key.require("id")] = key.attributes.get("attr.name") or key.require("id")
         if self._graphs and key.attributes.get("for", "all") in ("edge", "all"):
             raise fault(key.line, "a <key> must come before the <graph> that uses it")
         if key.data.get("default") and key.attributes.get("for", "all") in ("edge", "all"):

@@ -1,15 +1,22 @@
 """Find where the edges of a table start: below any title, and below the header if there is one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cutquery.files.cells import Row, filled, usual_width
 from cutquery.files.messages import counted, shown
 from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number
+from cutquery.files.options import Options
 from cutquery.files.table import Table
-from cutquery.files.vocabulary import named_ends, named_weight, paired_ends, stem
+from cutquery.files.vocabulary import named_ends, named_weight, names_a_role, paired_ends, stem
 
 _MAX_TITLE_ROWS = 30
+_ENOUGH_FOR_A_STYLE = 5
+# What all labels may have in common and a header lacks, as with airport codes and addresses.
+_STYLES: tuple[Callable[[str], bool], ...] = (
+    str.isupper,
+    lambda label: any(character.isdigit() or character in "@/" for character in label),
+)
 
 
 @dataclass(frozen=True)
@@ -18,10 +25,12 @@ class Heading:
     body: list[Row]  # the part of the table's sample that holds edges
 
 
-def find_heading(table: Table, header: bool | None, notes: list[str]) -> Heading:
-    rows = table.sample
+def find_heading(table: Table, options: Options, notes: list[str]) -> Heading:
+    rows, header = table.sample, options.header
     titles = next((i for i, (_, cells) in enumerate(rows) if len(filled(cells)) > 1), 0)
-    at = titles if header else None if header is False else _header_place(rows, titles)
+    at = None if header is False else _row_with_names(rows, options)
+    if at is None and header is not False:
+        at = titles if header else _header_place(rows, titles)
     if at is None and header is None:
         titles = _prose_above_numbers(rows, titles)
     titles = titles if at is None else at
@@ -45,6 +54,16 @@ def find_heading(table: Table, header: bool | None, notes: list[str]) -> Heading
     return Heading(names, body)
 
 
+def _row_with_names(rows: list[Row], options: Options) -> int | None:
+    """A user who names columns has said which row is the header."""
+    fields = [*(options.columns or ()), options.weight_field]
+    wanted = {field.casefold() for field in fields if isinstance(field, str) and not field.isdigit()}
+    for at, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
+        if wanted and wanted <= {cell.casefold() for cell in cells}:
+            return at
+    return None
+
+
 def _header_place(rows: list[Row], titles: int) -> int | None:
     """The last of the first rows that could be a header, since a title can look like one too."""
     width = usual_width(cells for _, cells in rows)
@@ -53,9 +72,9 @@ def _header_place(rows: list[Row], titles: int) -> int | None:
         cells = rows[at][1]
         body = [other for _, other in rows[at + 1 :] if other != cells]
         recurs = _recurs(cells, body)
-        if _is_named(cells, body, recurs) and (len(cells) >= width - 1 or len(rows) == at + 2):
-            if len(cells) <= max(map(len, body), default=len(cells)) or at + 1 == len(rows):
-                return at
+        spans_the_table = width - 1 <= len(cells) <= max(map(len, body), default=len(cells))
+        if spans_the_table and _is_named(cells, body, recurs):
+            return at
         wide_above = sum(len(filled(other)) == width for _, other in rows[titles:at])
         if len(cells) in (width, width - 1) and not recurs and len(body) >= 5 * wide_above:
             fits = len(cells) == width or _has_unnamed_row_numbers(cells, rows[at + 1 :])
@@ -80,6 +99,8 @@ def _looks_like_an_edge(cells: Sequence[str], body: Sequence[Sequence[str]]) -> 
 
 def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
     """Do the words alone make this a header?"""
+    if cells[:3] == ["", "0", "1"] and body and body[0][0]:
+        return True  # pandas, with no names for the columns
     if any(map(is_no_value, filled(cells)[2:3])):
         return False
     if ends := named_ends(cells):
@@ -96,16 +117,18 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
     weight = named_weight(cells)
     if weight is not None and any(is_number(other[weight]) for other in body if len(other) == len(cells)):
         return len(filled(cells)) > 2
+    if len(filled(cells)) > 1 and all(map(names_a_role, filled(cells)[:2])) and not recurs:
+        return bool(body) and not any(names_a_role(filled(other)[0]) for other in body[:100])
     if (pair := paired_ends(cells)) and not recurs and len(shared := stem(cells[pair[0]])) > 2:
         return not any(stem(other[0]) == shared or paired_ends(other) for other in body[:100])
     return False
 
 
 def _stands_out(cells: list[str], body: list[list[str]]) -> bool:
-    """Does the row have words where the rows below have numbers? This works in any language."""
+    """Does the row have words where the rows below have numbers or codes? This works in any language."""
     if filled(cells) == [str(number) for number in range(len(filled(cells)))]:
         # These are pandas' names for unnamed columns.
-        return not cells[0] or (bool(body) and not any(is_number(other[0]) for other in body))
+        return bool(body) and not any(is_number(filled(other)[0]) for other in body)
     if any(is_number(cell) or is_no_value(cell) for cell in cells):
         return False
     ends = [place for place, cell in enumerate(cells) if cell][:2]
@@ -117,7 +140,10 @@ def _stands_out(cells: list[str], body: list[list[str]]) -> bool:
                 return True
         elif 2 * numbers > len(column) and not is_meant_as_number(cell):
             return True
-    return False
+    if len(ends) < 2 or len(body) < _ENOUGH_FOR_A_STYLE:
+        return False
+    labels = [other[end] for other in body for end in ends if end < len(other) and other[end]]
+    return any(all(map(style, labels)) and not any(style(cells[end]) for end in ends) for style in _STYLES)
 
 
 def _prose_above_numbers(rows: list[Row], titles: int) -> int:

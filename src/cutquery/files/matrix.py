@@ -8,13 +8,14 @@ from cutquery.errors import InputError
 from cutquery.files.cells import Row, filled, usual_width
 from cutquery.files.messages import counted, fault, shown
 from cutquery.files.numerals import is_no_value, is_number, is_whole, is_zero
-from cutquery.files.records import Records
+from cutquery.files.records import Records, folded
 from cutquery.files.table import Table
 from cutquery.files.vocabulary import named_ends
 
 _TRUTH = {"true": "1", "false": "0", "True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 # From this size up, a square of numbers is not taken for a short edge list with extra columns.
 _SURELY_A_MATRIX = 5
+_WIDEST_EDGE_TABLE = 12
 _EDGES_HINT = "if each row is an edge, pass --format edgelist"
 
 
@@ -38,11 +39,12 @@ def find_matrix(table: Table, records: Records) -> Layout | None:
     while width > 1 and not any(any(cells[width - 1 :]) for _, cells in rows):
         width -= 1  # every line ends in a separator
     top = rows[0][1][:width]
+    _refuse_names_inside(rows, top)
     if not told and not any(_is_numeric(cells[1:]) for _, cells in rows[1:3]):
         return None
     firsts = [cells[0] for _, cells in islice(table.rows(rows[0][0]), width + 3)]
     layout = _by_names(rows, top, width, firsts, told) if options.header is not False and rows[1:] else None
-    if layout is None and (told or not named_ends(top)):
+    if layout is None and (told or not (named_ends(top) or top[:2] in (["u", "v"], ["i", "j"]))):
         layout = _by_shape(rows, top, width, firsts, options.header, told)
     if layout and rows[0] != table.sample[0]:
         records.notes.append(f"skipped the title above line {rows[0][0]}")
@@ -61,6 +63,16 @@ def _below_titles(rows: list[Row]) -> list[Row]:
     return []
 
 
+def _refuse_names_inside(rows: list[Row], top: list[str]) -> None:
+    names = set(filled(top))
+    if len(names) > 2 and "" in top[1:] and not any(map(is_number, names)):
+        place = top.index("", 1)
+        if {cells[place] for _, cells in rows[1:] if place < len(cells)} == names:
+            raise fault(
+                rows[0][0], f"the names of a matrix's rows must come first, not in column {place + 1}"
+            )
+
+
 def _is_numeric(cells: list[str]) -> bool:
     cells = filled(cells[:200])
     return 4 * sum(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in cells) >= 3 * len(cells)
@@ -71,8 +83,13 @@ def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], to
     corner, names, side = top[: len(top) - width + 1], top[len(top) - width + 1 :], firsts[1:]
     if len(top) < width - 1 or len(names) < 2 or any(map(is_number, corner)):
         return None
+    spellings = {folded(name): name for name in side}
+    if len(spellings) == len(side) and set(map(folded, names)) == set(spellings):
+        names = [spellings[folded(name)] for name in names]
     layout = Layout(rows[1][0], width - 1, names, margin=True, named_rows=True)
     worded = not all(map(is_number, names))
+    if not worded and any(map(is_no_value, corner)):
+        return None  # a diagonal of NaN
     body = [cells[1:width] for _, cells in rows[1:]]
     if Counter(side) == Counter(names):
         return layout if told or worded or corner == [""] or _is_square_graph(body) else None
@@ -85,7 +102,7 @@ def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], to
     if named_ends(top) or not all(map(_is_numeric, body)):
         return None
     if corner == [""] or 2 * len(set(side) & set(names)) > len(set(side)) or width > _SURELY_A_MATRIX:
-        odd = next((name for name in names if name not in side), None)
+        odd = min(set(names) - set(side), default=None)
         cause = (
             f"column {shown(odd)} has no row" if odd is not None else "some row has no column, or is repeated"
         )
@@ -127,9 +144,14 @@ def _by_shape(
             body[0][0],
             f"this looks like a matrix, but it has {size:,} columns and {rows_found} rows; {_EDGES_HINT}",
         )
-    if header and size > 2 * _SURELY_A_MATRIX and _has_no_labels(cells, size):
+    if header and size > _SURELY_A_MATRIX and (_is_hollow(cells) or size > _WIDEST_EDGE_TABLE):
         raise fault(rows[0][0], f"this looks like a matrix, but it is not square; {_EDGES_HINT}")
     return None
+
+
+def _is_hollow(cells: list[list[str]]) -> bool:
+    diagonal = {row[place] for place, row in enumerate(cells) if place < len(row)}
+    return all(not cell or is_zero(_TRUTH.get(cell, cell)) or is_no_value(cell) for cell in diagonal)
 
 
 def _is_square_graph(cells: list[list[str]]) -> bool:
@@ -140,9 +162,7 @@ def _is_square_graph(cells: list[list[str]]) -> bool:
     if size < 2 or len(cells) != size or any(len(row) != size for row in cells):
         return False
     diagonal = {row[place] for place, row in enumerate(cells)}
-    hollow = all(
-        not cell or is_zero(cell) or is_no_value(cell) or _TRUTH.get(cell) == "0" for cell in diagonal
-    )
+    hollow = _is_hollow(cells)
     symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
     if size == 2:
         return hollow and symmetric
@@ -192,7 +212,7 @@ def read_matrix(table: Table, layout: Layout, records: Records) -> None:
             f"the matrix has {counted(layout.size, 'column')} and only {counted(len(seen), 'row')}"
         )
     if not (layout.names or layout.named_rows):
-        records.notes.append("the rows have no names: the vertices are numbered from 0")
+        records.notes.append("each row is a vertex, numbered from 0 (--format edgelist reads rows as edges)")
 
 
 def _check_names(names: list[str], layout: Layout) -> None:

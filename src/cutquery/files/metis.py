@@ -5,7 +5,6 @@ from array import array
 
 import numpy as np
 
-from cutquery.errors import InputError
 from cutquery.files.messages import counted, fault, shown
 from cutquery.files.numerals import is_whole
 from cutquery.files.records import Records
@@ -19,7 +18,8 @@ def is_metis_header(words: list[str]) -> bool:
     return 2 <= len(words) <= 4 and all(map(is_whole, words)) and bool(re.fullmatch("[01]{1,3}", flags))
 
 
-def read_metis(text: Text, records: Records) -> None:
+def read_metis(text: Text, records: Records, strict: bool = False) -> None:
+    """`strict` forgives nothing, for a file that is only suspected of being METIS."""
     # Below the header a blank line is a vertex with no edge, so only comments are left out.
     rows = (
         (number, line.split()) for number, line in text.lines() if not line.lstrip().startswith(("%", "#"))
@@ -44,18 +44,21 @@ def read_metis(text: Text, records: Records) -> None:
             raise fault(line, f"a weight is missing, going by the format code {header[2]} on line {first}")
         for place in range(lead, len(words), 1 + weighted):
             other = records.numbered(words[place], line)
-            records.add(vertex, other, words[place + 1] if weighted else "1", line)
+            weight = words[place + 1] if weighted else "1"
+            records.add(vertex, other, weight, line)
             if other != vertex:
-                arcs.extend((vertex, other, line))
+                arcs.extend((vertex, other, hash(weight), line))
         vertex += 1
-    loops = len(records) - len(arcs) // 3
-    edges = len(arcs) / 6
+    loops = len(records) - len(arcs) // 4
+    edges = len(arcs) / 8
     # Editors trim the blank lines of the last vertices. If every edge is there, nothing else is lost.
-    if vertex < size and edges != promised:
+    if vertex < size and (strict or edges != promised):
         promise = counted(size, "vertex was", "vertices were")
         raise fault(first, f"{promise} promised and {vertex:,} found; the file is cut short, or {_HINT}")
     _check_mirrored(arcs, size)
-    if promised not in (edges, edges + loops, edges + loops // 2, len(records)):
+    # Writers disagree on how loops count, and some count both directions.
+    counts = [edges + loops] if strict else [edges, edges + loops, edges + loops // 2, len(records)]
+    if promised not in counts:
         raise fault(first, f"{counted(promised, 'edge was', 'edges were')} promised and {int(edges):,} found")
     if vertex < size:
         records.notes.append(f"the last {counted(size - vertex, 'vertex', 'vertices')} had no line: kept")
@@ -64,11 +67,14 @@ def read_metis(text: Text, records: Records) -> None:
 
 
 def _check_mirrored(arcs: "array[int]", size: int) -> None:
-    u, v, lines = np.frombuffer(arcs, dtype=np.int64).reshape(-1, 3).T
-    lonely = np.flatnonzero(~np.isin(u * size + v, v * size + u))
-    if len(lonely):
-        at = lonely[0]
-        raise InputError(
-            f"line {lines[at]}: vertex {u[at] + 1} lists {v[at] + 1}, which does not list it back; "
-            f"a blank line may be lost or added, or {_HINT}"
+    u, v, weights, lines = np.frombuffer(arcs, dtype=np.int64).reshape(-1, 4).T
+    keys, mirrors = u * size + v, v * size + u
+    for at in np.flatnonzero(~np.isin(keys, mirrors))[:1]:
+        raise fault(
+            lines[at],
+            f"vertex {u[at] + 1} lists {v[at] + 1}, which does not list it back; "
+            f"a blank line may be lost or added, or {_HINT}",
         )
+    forth, back = np.lexsort((weights, keys)), np.lexsort((weights, mirrors))
+    for at in forth[(keys[forth] != mirrors[back]) | (weights[forth] != weights[back])][:1]:
+        raise fault(lines[at], f"vertex {v[at] + 1} lists its edge to {u[at] + 1} with another weight")

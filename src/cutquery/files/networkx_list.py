@@ -10,7 +10,7 @@ from cutquery.files.records import Records
 from cutquery.files.text import Text
 
 _DICT_START = re.compile(r"""([ \t,;|])\{(?=\}\s*$|['"])""")
-_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[][(){},:]|[^][(){},:'"]+|.""")
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'?|"(?:[^"\\]|\\.)*+"?|[][(){},:]|[^][(){},:'"]+|.""")
 _WRAPPED = re.compile(r"(?:np\.\w+|Decimal)\((.*)\)")
 
 

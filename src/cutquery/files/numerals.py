@@ -8,6 +8,7 @@ from cutquery.files import limits
 from cutquery.files.messages import fault, shown
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
+_FRACTION = re.compile(r"\d{1,30}\.\d{0,30}[1-9]", re.ASCII)
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+(?:[{mark}]\d*)?", re.ASCII)
@@ -61,13 +62,13 @@ def decimal_mark(
     proofs: dict[str, int] = {}
     doubtful = None
     commas = any("," in text for text in texts)
-    if not commas and not semicolons:
-        return "."
     for index, text in enumerate(texts):
         if "," in text or "." in text:
             marks = [mark for mark in ".," if _plain(text, mark) is not None]
             if len(marks) == 1:
                 proofs.setdefault(marks[0], index)
+                if marks == ["."] and not commas and not semicolons:
+                    return "."
             elif marks and (doubtful is None or ("," in text and "," not in texts[doubtful])):
                 doubtful = index
     if len(proofs) == 2:
@@ -81,15 +82,15 @@ def decimal_mark(
         mark, example = proofs.popitem()
     elif doubtful is None:
         return "."
-    elif commas and semicolons:
-        mark, example = ",", doubtful
+    elif commas == semicolons:
+        mark, example = "," if commas else ".", doubtful
     else:
         raise fault(
             line_of(doubtful),
             f"the weight {shown(texts[doubtful])} may have a decimal mark or a thousands separator; "
             "name the decimal mark with --decimal . or --decimal ,",
         )
-    if commas or mark == ",":
+    if commas or mark == "," or example == doubtful:
         name = "comma" if mark == "," else "point"
         notes.append(f"weights have a decimal {name}, as in {shown(texts[example])} (--decimal overrides)")
     return mark
@@ -99,6 +100,8 @@ def parse_weight(text: str, mark: str) -> int | Decimal:
     """The exact value, as an int if it is whole. A ValueError says what is wrong with the text."""
     if is_whole(text):
         return int(text)
+    if mark == "." and _FRACTION.fullmatch(text):
+        return Decimal(text)  # the usual case, which needs none of the checks below
     plain = _plain(text, mark)
     if plain is None:
         if is_number(text):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from cutquery.errors import InputError
 from cutquery.files.attributes import distinct_labels
-from cutquery.files.messages import counted, fault, shown
+from cutquery.files.messages import fault, shown
 from cutquery.files.numerals import is_whole, is_zero
 from cutquery.files.records import Records
 from cutquery.files.text import Text
@@ -15,7 +15,7 @@ _EDGE_SECTIONS = ("edges", "arcs", "links")
 _LIST_SECTIONS = ("edgeslist", "arcslist")
 _VERTEX_DATA_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 # These may follow the ends of an edge that has no weight.
-_DRAWING_KEYS = frozenset("w c p s a ap l lp lr lphi lc la fos font h1 h2 a1 a2 k1 k2".split())
+_DRAWING_KEYS = re.compile(r"(?i)[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]|\[.*")
 
 
 class _Reader:
@@ -96,7 +96,7 @@ class _Reader:
             words = words[1:]  # the number of a relation
         if len(words) < 2:
             raise fault(line, f"an edge needs two vertices, and the line has only {shown(' '.join(words))}")
-        if len(words) > 2 and words[2].lower() not in _DRAWING_KEYS and not words[2].startswith("["):
+        if len(words) > 2 and not _DRAWING_KEYS.fullmatch(words[2]):
             weight = _unquoted(words[2])
         else:
             weight = self._records.options.default_weight or "1"
@@ -131,11 +131,8 @@ class _Reader:
         if 0 < len(self._labels) < self._size and not len(records):
             found = f"{self._size:,} vertices were promised, and {len(self._labels):,} found and no edge"
             raise fault(self._declared_on, f"{found}; the file is cut short")
-        if 0 < self._without_weight < len(records):
-            edges, weight = counted(self._without_weight, "edge"), records.options.default_weight or 1
-            records.notes.append(
-                f"gave the weight {weight} to {edges} with none (--default-weight overrides)"
-            )
+        if self._without_weight < len(records):
+            records.note_default_weights(self._without_weight)
         if self._labels and records.options.label_field != "id":
             numbers = [str(index + self._first_number) for index in range(self._size)]
             labels = [self._labels.get(index) for index in range(self._size)]

@@ -44,7 +44,7 @@ _SIGNATURES = {
 }
 _FOREIGN = {
     "JSON": r'\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])',
-    "DOT": r'(?i)\A(?:\s*+(?://|#).*+)*+\s*(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?![\'}])',
+    "DOT": r'(?i)\A(?:\s*+(?://|#).*+)*+\s*(?:strict\s+)?(?:di)?graph\s*+(?:"[^"]*+"|\w++)?\s*+\{(?![\'}])',
     "UCINET DL": r"(?i)\A\s*dl[\s,]+n[rc]?\s*=",
     "LEDA": r"\A(?:\s*+#.*+)*+\s*LEDA\.GRAPH",
     "GDF": r"\A\s*nodedef>",
@@ -192,7 +192,7 @@ def _as_metis(text: Text, extension: str, options: Options, notes: list[str]) ->
         return None
     records = Records(options, ["read as METIS", *notes])
     try:
-        read_metis(text, records)
+        read_metis(text, records, strict=True)
     except InputError:
         return None
     return records

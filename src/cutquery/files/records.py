@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cutquery.edgelist import EdgeList
 from cutquery.files import limits
-from cutquery.files.messages import counted, fault, shown
-from cutquery.files.numerals import decimal_mark, is_whole, parse_weight
+from cutquery.files.messages import counted, fault, listed, shown
+from cutquery.files.numerals import decimal_mark, is_number, is_whole, parse_weight
 from cutquery.files.options import Options
 
 
@@ -55,6 +55,13 @@ class Records:
     def add(self, u: int, v: int, weight: str, line: int) -> None:
         self._table.extend((u, v, self._codes.setdefault(weight, len(self._codes)), line))
 
+    def note_default_weights(self, edges: int) -> None:
+        if edges:
+            weight = decimal.Decimal(self.options.default_weight or 1)
+            self.notes.append(
+                f"gave the weight {weight} to {counted(edges, 'edge')} with none (--default-weight overrides)"
+            )
+
     def graph(self) -> EdgeList:
         u, v, codes, lines = np.frombuffer(self._table, dtype=np.int64).reshape(-1, 4).T
         proper = u != v
@@ -71,7 +78,7 @@ class Records:
             u, v, weights = self._merged(u[present], v[present], weights[present])
         if self.options.unweighted:
             weights = np.ones(len(u), dtype=np.int64)
-        self._note_look_alikes()
+        self._note_odd_labels()
         labels = self.labels or list(map(str, self._declared))
         return EdgeList(labels, u, v, _narrowed(weights), tuple(self.notes))
 
@@ -127,15 +134,23 @@ class Records:
             self.notes.append(f"made undirected by adding the two directions of {counted(two_way, 'pair')}")
         return pairs // span, pairs % span, pair_weights
 
-    def _note_look_alikes(self) -> None:
+    def _note_odd_labels(self) -> None:
+        """Labels stay as typed, so a slip of the hand or a stray row makes a vertex of its own."""
+        words = [label for label in self._index if not is_whole(label)]
+        if len(words) in (1, 2) and len(self._index) > 3 * len(words) and not any(map(is_number, words)):
+            self.notes.append(f"every label is a number but {listed(words)}")
         seen: dict[str, str] = {}
-        for label in self._index:
-            bare = unicodedata.normalize("NFKC", label).replace("\u200b", "").strip().removesuffix(".0")
-            if seen.setdefault(bare, label) != label:
-                self.notes.append(
-                    f"{seen[bare][:60]!a} and {label[:60]!a} are two vertices: labels stay as typed"
-                )
+        for label in words:
+            bare = folded(label).replace("\u200b", "").strip().removesuffix(".0")
+            twin = bare if bare != label and bare in self._index else seen.setdefault(bare, label)
+            if twin != label:
+                self.notes.append(f"{twin[:60]!a} and {label[:60]!a} are two vertices: labels stay as typed")
                 return
+
+
+def folded(label: str) -> str:
+    """The same for labels that differ only in case, or in how Unicode spells them."""
+    return unicodedata.normalize("NFKC", label).casefold()
 
 
 def check_vertex_count(count: int, line: int) -> None:

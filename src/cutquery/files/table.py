@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from cutquery.files import limits
 from cutquery.files.cells import BLANKS, Line, Row, guess_delimiter, split
-from cutquery.files.messages import counted
+from cutquery.files.messages import counted, fault
 from cutquery.files.numerals import is_no_value, is_number
 from cutquery.files.options import Options
 from cutquery.files.text import Text
@@ -15,13 +16,14 @@ _MARKERS = ("#", "%", "//")
 # `#python` may be a comment or a hashtag; `# python` is a comment.
 _TAG = re.compile(r"[#%]\w")
 _TAG_LINE = re.compile(r"^[ \t]*+[#%]\w", re.MULTILINE)
-_RULER = re.compile(r"[\s|+:,;]*+(?:[-=]{3,}+[\s|+:,;]*+)++")
+_RULER = re.compile(r"[\s|+:,;]*+(?:[-=]{3,}+[\s|+:,;]*+)++|```\w*\s*")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])(?![^\s,;|])")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\1*')
 _SAMPLE_ROWS, _SAMPLE_CELLS = 1_000, 200_000
 
 
 class Table:
-    """`sample` holds the first rows, from which the layout is guessed, and `preface` the comments above them."""
+    """`sample` holds the first rows, which show the layout, and `preface` the comments above them."""
 
     def __init__(self, text: Text, options: Options, notes: list[str]) -> None:
         self._text = text
@@ -29,11 +31,14 @@ class Table:
         self._tags_are_labels = False
         self._first_line = 1
         self.delimiter = self._find_delimiter(options.delimiter)
+        self._padding = self._find_padding()
         if options.comments is None and _TAG_LINE.search(text.content):
             self._judge_tags(notes)
         self.sample: list[Row] = []
         cells = 0
         for row in islice(self.rows(), _SAMPLE_ROWS):
+            if len(row[1]) > limits.MAX_COLUMNS:
+                raise fault(row[0], f"there are more columns than the limit of {limits.MAX_COLUMNS:,}")
             self.sample.append(row)
             if (cells := cells + len(row[1])) > _SAMPLE_CELLS and len(self.sample) > 10:
                 break
@@ -47,6 +52,8 @@ class Table:
         """The rows that start on line `first` or later."""
         lines, delimiter = self._text.lines(), self.delimiter
         for line in self.content(lines, max(first, self._first_line)):
+            if self._padding:
+                line = line[0], line[1].rstrip(self._padding)
             cells = split(line, delimiter, lines)
             if "#" in line[1] and delimiter == BLANKS and self._comments is not False:
                 cells = _before_remark(cells)
@@ -66,7 +73,7 @@ class Table:
         return split((0, line.replace('"', "")), self.delimiter, iter(()))
 
     def _is_comment(self, line: str) -> bool:
-        if self._comments is False or not line.startswith(_MARKERS):
+        if self._comments is False or not line.startswith(_MARKERS) or _SPREADSHEET_ERROR.match(line):
             return False
         if line.startswith("//"):
             return not line[2:3].isalnum()  # `//host/path` is a label
@@ -83,6 +90,11 @@ class Table:
             return given or hint[1]
         return given or guess_delimiter(lines)
 
+    def _find_padding(self) -> str:
+        """A spreadsheet that expected another separator ends every line with that one."""
+        endings = {line.rstrip()[-1:] for _, line in self._first_lines()}
+        return f"{endings.pop()} \t" if endings in ({";"}, {","}) and self.delimiter not in endings else ""
+
     def _first_lines(self) -> list[Line]:
         return [(number, line[:5_000]) for number, line in islice(self.content(self._text.lines()), 200)]
 
@@ -93,8 +105,8 @@ class Table:
         tagged: list[Row] = []
         plain, first_plain, tag_is_target = 0, 0, False
         for number, line in self._text.lines():
-            if _TAG.match(line.lstrip()):
-                if len(cells := self.cells_of(line)) > 1 and not named_ends(cells):
+            if _TAG.match(line.lstrip()) and self._is_comment(line.lstrip()):
+                if len(cells := self.cells_of(line)) > 1 and (plain or tagged or not named_ends(cells)):
                     tagged.append((number, cells))
             elif not self._is_comment(line.lstrip()) and len(cells := self.cells_of(line)) > 1:
                 plain, first_plain = plain + 1, first_plain or number

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import combinations
 
 
 def _words(name: str) -> list[str]:
@@ -16,39 +17,41 @@ def _terms(text: str) -> tuple[str, ...]:
     return tuple("".join(_words(term)) for term in text.split())
 
 
-_SOURCES = _terms(
-    "source src from origin orig start tail sender parent ego subject citing pre regulator exporter "
-    "von quelle ursprung de origine depart desde origen fuente origem fonte da sorgente partenza van bron "
-    "fra från källa od z źródło zdroj kaynak lähde honnan forrás от из откуда источник від джерело από πηγή "
-    "源 起点 来源 源节点 始点 出発 出発地 送信元 출발 출발지 소스 من مصدر המקור स्रोत asal sumber nguồn"
-)
-_TARGETS = _terms(
-    "target tgt trg dst dest destination to end head sink receiver recipient child alter object cited post "
-    "importer nach zu bis ziel senke à vers cible arrivée hasta hacia destino objetivo para alvo destinazione "
-    "arrivo naar doel til till mål do cel cíl hedef kohde hova cél до в к куда цель приёмник назначение ціль "
-    "προς στόχος 目标 终点 目标节点 終点 到着 目的地 宛先 도착 도착지 타겟 إلى هدف היעד लक्ष्य tujuan đích"
-)
+_SOURCES = _terms("""
+    source src from origin orig start tail sender parent ego subject citing pre regulator exporter
+    von quelle ursprung de origine départ desde origen fuente origem fonte da sorgente partenza van bron
+    fra från källa od z źródło zdroj kaynak lähde honnan forrás от из откуда источник від джерело από πηγή
+    源 起点 来源 源节点 始点 出発 出発地 送信元 출발 출발지 소스 من مصدر מקור स्रोत asal sumber nguồn
+""")
+_TARGETS = _terms("""
+    target tgt trg dst dest destination to end head sink receiver recipient child alter object cited post
+    importer nach zu bis ziel senke à vers cible arrivée hasta hacia destino objetivo para alvo
+    destinazione arrivo naar doel til till mål do cíl hedef kohde hova cél до в к куда цель приёмник
+    назначение ціль προς στόχος 目标 终点 目标节点 終点 到着 目的地 宛先 도착 도착지 타겟 إلى هدف יעד
+    लक्ष्य tujuan đích
+""")
 # In order of preference, when a file has several.
-_WEIGHTS = _terms(
-    "weight weights wt wgt w gewicht gewichtung poids peso pesos waga váha vikt vægt vekt paino súly ağırlık "
-    "вес вага βάρος 权重 權重 重み 가중치 وزن משקל भार bobot value val wert valeur valor valore waarde значение "
-    "capacity kapazität capacité capacidad conductance strength stärke count anzahl nombre cantidad количество "
-    "frequency freq amount betrag montant flow volume score similarity rating cost kosten coût "
-    "length länge longueur distance dist distanz entfernung distancia"
+_WEIGHTS = _terms("""
+    weight weights wt wgt w gewicht gewichtung poids peso pesos waga váha vikt vægt vekt paino súly
+    вес вага βάρος 权重 權重 重み 가중치 وزن משקל भार bobot value val wert valeur valor valore waarde
+    значение capacity kapazität capacité capacidad conductance strength stärke count anzahl nombre
+    cantidad количество frequency freq amount betrag montant flow volume score similarity rating cost
+    kosten coût length länge longueur distance dist distanz entfernung distancia
+""")
+_FILLERS = _terms(
+    "node nodes vertex id ids name label index idx no nr code key edge link knoten nœud nodo узел"
 )
-_FILLERS = frozenset(
-    _terms(
-        "node nodes vertex id ids name label index idx no nr code key edge link total knoten nœud nodo узел"
-    )
-)
-_IDENTIFIERS = frozenset(_terms("id index idx no nr num number row key unnamed fid"))
-_NO_QUANTITIES = _IDENTIFIERS | frozenset(
-    _terms(
-        "time timestamp timeset ts t date datetime year month day week created updated at datum zeit jahr "
-        "année fecha año ano data дата год type kind class category group layer label color colour sign "
-        "lat lon lng latitude longitude x y zip code directed note notes comment remark remarks"
-    )
-)
+_IDENTIFIERS = _terms("id index idx no nr num number row key unnamed fid")
+_NO_QUANTITIES = _terms("""
+    id index idx key zip code time timestamp timeset ts t date datetime year month day week created updated
+    start end datum zeit jahr année fecha año data дата год type kind class category group layer label
+    color colour sign lat lon lng latitude longitude x y directed note notes comment remark remarks
+""")
+_ROLES = _terms("""
+    user friend follower followee followed caller callee employee manager customer supplier buyer seller
+    author coauthor paper actor movie item product package dependency person contact neighbor neighbour
+    member group first second left right head tail hero comic gene disease drug protein bait prey
+""")
 _PAIRED_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y")}
 
 
@@ -58,29 +61,38 @@ def _term(name: str) -> str:
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The columns whose names say that they hold the two ends of an edge."""
+    """The columns whose names say that they hold the two ends: `from` and `to`, `from_city` and `to_city`."""
 
-    def best(terms: tuple[str, ...]) -> int | None:
-        fits = [i for i, name in enumerate(names) if _term(name) in terms]
-        fits = fits or [i for i, name in enumerate(names) if _term(name[:-2]) in terms and name[-2:] == "id"]
-        return min(
-            fits, key=lambda i: terms.index(_term(names[i])) if _term(names[i]) in terms else 0, default=None
-        )
+    terms = [_term(name) for name in names]
+
+    def best(known: tuple[str, ...]) -> int | None:
+        spellings = (spelling for term in known for spelling in (term, term + "id"))
+        return next((terms.index(spelling) for spelling in spellings if spelling in terms), None)
 
     source, target = best(_SOURCES), best(_TARGETS)
-    return None if source is None or target is None or source == target else (source, target)
+    if source is not None and target is not None:
+        return source, target
+    return _differing_in_one_word(names, lambda first, second: first in _SOURCES and second in _TARGETS)
 
 
 def paired_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The columns that are named as a pair: `gene1` and `gene2`, `Person A` and `Person B`, `u` and `v`."""
-    split = [_words(name) for name in names[:50]]
-    for i, first in enumerate(split):
-        for j, second in enumerate(split[i + 1 :], i + 1):
-            differences = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
-            if len(first) == len(second) and len(differences) == 1 and differences[0] in _PAIRED_ENDINGS:
-                if len(first) > 1 or first[0] in "uia":
-                    return i, j
+    pair = _differing_in_one_word(names, lambda *words: words in _PAIRED_ENDINGS)
+    return None if pair and names[pair[0]].lower() in ("0", "1", "x") else pair
+
+
+def _differing_in_one_word(names: Sequence[str], fits: Callable[[str, str], bool]) -> tuple[int, int] | None:
+    for (i, first), (j, second) in combinations(enumerate(map(_words, names[:30])), 2):
+        if len(first) == len(second):
+            differences = [pair for pair in zip(first, second, strict=True) if pair[0] != pair[1]]
+            if len(differences) == 1 and fits(*differences[0]):
+                return i, j
     return None
+
+
+def names_a_role(name: str) -> bool:
+    words = _words(name)
+    return bool(words) and all(word in _ROLES or word in _FILLERS for word in words)
 
 
 def stem(name: str) -> str:
@@ -93,9 +105,14 @@ def named_weight(names: Sequence[str]) -> int | None:
     return next((terms.index(term) for term in _WEIGHTS if term in terms), None)
 
 
+def mentions_a_weight(name: str) -> bool:
+    """As `combined_score` does."""
+    return any(len(word) > 2 and word in _WEIGHTS for word in _words(name))
+
+
 def names_a_row_number(name: str) -> bool:
-    words = [word for word in _words(name) if word not in ("edge", "link", "0")]
-    return all(word in _IDENTIFIERS for word in words)
+    words = _words(name)
+    return words[:1] == ["unnamed"] or all(word in (*_IDENTIFIERS, "edge", "link") for word in words)
 
 
 def names_no_quantity(name: str) -> bool:

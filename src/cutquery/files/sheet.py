@@ -1,0 +1,77 @@
+"""The sheet of questions that `cutquery ask` writes, and that comes back with answers filled in."""
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from cutquery.errors import InputError
+from cutquery.files import limits
+from cutquery.files.atomic import replacing
+from cutquery.files.messages import fault, shown
+from cutquery.files.numerals import decimal_mark, parse_weight
+from cutquery.files.text import load
+
+
+@dataclass(frozen=True)
+class Reply:
+    line: int
+    question: str
+    answer: int | Decimal | Fraction
+
+
+def write_sheet(path: str, questions: Iterable[tuple[str, Sequence[str]]]) -> None:
+    """One row for each (id, labels). A set is a JSON list, which no spreadsheet computes or converts."""
+    table = io.StringIO()
+    rows = csv.writer(table)
+    rows.writerow(["id", "set", "answer"])
+    for question, labels in questions:
+        # A spreadsheet that splits at semicolons must not find the start of a formula after one.
+        rows.writerow([question, json.dumps(labels, ensure_ascii=False).replace(";", "\\u003b"), ""])
+    text = table.getvalue()
+    with replacing(path) as stream:
+        # Excel needs the byte-order mark, and simple scripts are better off without it.
+        stream.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def read_sheet(path: str, mark: str | None = None) -> list[Reply]:
+    """The rows that have an answer. `mark` is the decimal mark, where it should not be guessed."""
+    try:
+        delimiter, rows = _filled_rows(load(path, None, 0, []).content)
+        texts = [text for _, _, text in rows]
+        mark = mark or decimal_mark(texts, lambda i: rows[i][0], delimiter == ";", [])
+        return [Reply(line, question, _number(line, text, mark)) for line, question, text in rows]
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def _filled_rows(content: str) -> tuple[str, list[tuple[int, str, str]]]:
+    csv.field_size_limit(limits.MAX_LINE)
+    for delimiter in ",;\t":
+        rows = csv.reader(io.StringIO(content), delimiter=delimiter)
+        header = [name.strip().lower() for name in next(filter(any, rows), [])]
+        if {"id", "answer"} <= set(header):
+            break
+    else:
+        raise InputError("this is no sheet of questions: its first row must name the columns id and answer")
+    filled = []
+    for row in rows:
+        if any(cell.strip() for cell in row[len(header) :]):
+            raise fault(rows.line_num, "the row has more cells than the header; is there a decimal comma?")
+        cells = dict(zip(header, map(str.strip, row), strict=False))
+        if cells.get("answer"):
+            filled.append((rows.line_num, cells.get("id", ""), cells["answer"]))
+    return delimiter, filled
+
+
+def _number(line: int, text: str, mark: str) -> int | Decimal | Fraction:
+    try:
+        is_fraction = re.fullmatch(r"\d{1,999}/[1-9]\d{0,999}", text)
+        return Fraction(text) if is_fraction else parse_weight(text, mark)
+    except ValueError as error:
+        raise fault(line, f"the answer {shown(text)} {error}") from None
