@@ -7,7 +7,7 @@ import click
 
 from cutquery.cli.blackboxes import black_box_options, open_black_box
 from cutquery.cli.graph_file import file_options, promise_shown_by, read_file
-from cutquery.cli.options import promise_options, together
+from cutquery.cli.options import promise_options, together, under
 
 if TYPE_CHECKING:
     from cutquery.oracles.oracle import Oracle
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 oracle_options = together(
     click.argument("file", required=False),
     promise_options,
-    black_box_options,
-    file_options,
+    under("Black boxes", black_box_options),
+    under("Reading FILE (each replaces a guess)", file_options),
 )
 
 

@@ -19,6 +19,29 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def under(heading: str, options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Give some options a heading of their own in the `--help` of a `SectionedCommand`."""
+
+    def decorate(command: Any) -> Any:
+        before = len(getattr(command, "__click_params__", ()))
+        for parameter in options(command).__click_params__[before:]:
+            parameter.heading = heading
+        return command
+
+    return decorate
+
+
+class SectionedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
 method_options = together(
     click.option(
         "--method",

@@ -8,17 +8,18 @@ import click
 import cutquery as cq
 from cutquery.cli import OUT_OF_BUDGET
 from cutquery.cli.hidden_graph import oracle_options
-from cutquery.cli.options import json_option, long_run_options, method_options, output_options, together
+from cutquery.cli.options import SectionedCommand, json_option, long_run_options, method_options, output_options, together, under
 from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
 from cutquery.cli.running import run
 
 if TYPE_CHECKING:
     from cutquery.results import Subgraph
 
-_subgraph_options = together(method_options, json_option, output_options, long_run_options, oracle_options)
+_long_runs = under("Long runs", long_run_options)
+_subgraph_options = together(method_options, json_option, output_options, _long_runs, oracle_options)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @_subgraph_options
 def forest(**given: Any) -> None:
     """Find a spanning forest, with its true weights.
@@ -34,7 +35,7 @@ def forest(**given: Any) -> None:
     _learn_subgraph(cq.spanning_forest, "forest", given)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @_subgraph_options
 def components(**given: Any) -> None:
     """Find the connected components.
@@ -49,8 +50,8 @@ def components(**given: Any) -> None:
     _learn_subgraph(cq.connected_components, "components", given)
 
 
-@click.command()
-@together(method_options, json_option, long_run_options, oracle_options)
+@click.command(cls=SectionedCommand)
+@together(method_options, json_option, _long_runs, oracle_options)
 def connected(**given: Any) -> None:
     """Say whether the graph is connected.
 
@@ -66,7 +67,7 @@ def connected(**given: Any) -> None:
     _exit(answer.complete)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @_subgraph_options
 def reconstruct(**given: Any) -> None:
     """Find every edge, with its weight.

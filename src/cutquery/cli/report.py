@@ -47,17 +47,18 @@ def report_subgraph(result: "Subgraph", subject: str, given: Mapping[str, Any]) 
     """`subject` is "forest", "components" or "graph". `given` may hold `as_json`, `output` and `plot`."""
     from cutquery.files.writing import json_text, subgraph_facts, write_subgraph
 
-    by_component = subject == "components"
+    by_component, saved = subject == "components", False
     try:
         if given.get("output"):
             write_subgraph(result, given["output"], by_component)
+        saved = True
         if given.get("plot"):
             from cutquery.plotting import plot_forest
 
             plot_forest(result, given["plot"])
     finally:
-        # The queries are paid for, so the result is printed even if the disk is full.
-        if given.get("as_json"):
+        # The queries are paid for, so a result that could not be saved is printed in full.
+        if given.get("as_json") or not saved:
             click.echo(json_text(subgraph_facts(result, by_component)))
         else:
             click.echo("\n".join(_subgraph_lines(result, subject)))
