@@ -9,7 +9,7 @@ import numpy as np
 from cutquery.errors import InputError
 from cutquery.files.atomic import check_writable, replacing
 from cutquery.files.messages import counted
-from cutquery.plotting.layout import forest_layout
+from cutquery.plotting.layout import Points, forest_layout
 from cutquery.results import Subgraph
 
 if TYPE_CHECKING:
@@ -20,6 +20,12 @@ _FORMATS = ("png", "svg", "pdf")
 _COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#bcbd22", "#17becf")
 _ISOLATED = "#999999"
 _MAX_LABELLED = 80
+_SIDES = {
+    (0, 1): ("center", "bottom"),
+    (0, -1): ("center", "top"),
+    (1, 0): ("left", "center"),
+    (-1, 0): ("right", "center"),
+}
 _MAX_VECTOR_ITEMS = 20_000  # past this, an SVG or PDF holds the forest as an image
 
 
@@ -36,12 +42,14 @@ def plot_forest(forest: Subgraph, path: str | os.PathLike[str] | None = None) ->
 
     figure = Figure(figsize=(13, 7), dpi=130, layout="constrained")
     grid = figure.add_gridspec(3, 2, width_ratios=(2, 1), height_ratios=(1, 4, 1))
-    _draw_forest(figure.add_subplot(grid[:, 0]), forest)
-    _draw_history(figure.add_subplot(grid[1, 1]), forest)
-    if path is not None:
-        with replacing(path) as stream, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
-            figure.savefig(stream, format=_format(path))
+    picture, curve = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[1, 1])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
+        _draw_history(curve, forest)
+        _draw_forest(picture, forest)
+        if path is not None:
+            with replacing(path) as stream:
+                figure.savefig(stream, format=_format(path))
     return figure
 
 
@@ -94,18 +102,6 @@ def _draw_forest(axes: "Axes", forest: Subgraph) -> None:
         zorder=3,
         rasterized=as_image,
     )
-    if len(index) <= _MAX_LABELLED:
-        for label, (x, y) in zip(forest.vertices, points, strict=True):
-            offset = (0, diameter / 2 + 2)
-            axes.annotate(
-                _short(str(label)),
-                (x, y),
-                offset,
-                textcoords="offset points",
-                ha="center",
-                size=8,
-                parse_math=False,
-            )
     sizes = (
         counted(len(index), "vertex", "vertices"),
         counted(len(ends), "edge"),
@@ -114,6 +110,33 @@ def _draw_forest(axes: "Axes", forest: Subgraph) -> None:
     axes.set_title(", ".join(sizes) + ("" if forest.complete else " so far"))
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
+    if len(index) <= _MAX_LABELLED:
+        by_degree = sorted(range(len(index)), key=lambda vertex: -len(neighbours[vertex]))
+        _draw_labels(axes, [str(forest.vertices[i]) for i in by_degree], points[by_degree], diameter)
+
+
+def _draw_labels(axes: "Axes", labels: list[str], points: Points, diameter: float) -> None:
+    """Each label takes the first free side of its vertex. One with no free side is left out."""
+    from matplotlib.patheffects import withStroke
+    from matplotlib.transforms import Bbox
+
+    figure = axes.figure.figure
+    figure.draw_without_rendering()  # fixes where everything is, in pixels
+    radius, gap = 0.4 * diameter * figure.dpi / 72, diameter / 2 + 1.5
+    taken = [Bbox([centre - radius, centre + radius]) for centre in axes.transData.transform(points)]
+    for label, (x, y) in zip(labels, points, strict=True):
+        text = axes.annotate(_short(label), (x, y), (0, 0), textcoords="offset points", size=8)
+        text.set(
+            parse_math=False, in_layout=False, path_effects=[withStroke(linewidth=2, foreground="white")]
+        )
+        for (right, up), (ha, va) in _SIDES.items():
+            text.set(position=(gap * right, gap * up), ha=ha, va=va)
+            box = text.get_window_extent()
+            if box.x0 > 0 and not box.count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            text.remove()
 
 
 def _short(label: str) -> str:

@@ -1,4 +1,4 @@
-"""Places for the vertices of a forest, in linear time: force-directed layouts take minutes at this size."""
+"""Places for the vertices of a forest, in linear time: force-directed layouts are too slow for thousands."""
 
 import math
 
@@ -7,16 +7,17 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 
+_MAX_RELAXED = 150
 _GAP = 0.9  # between components, where a vertex has an area of about 1
 
 
 def forest_layout(neighbours: list[list[int]], components: list[list[int]]) -> Points:
     """A point for each vertex. Components come in rows, in the order given, with areas that follow size."""
     points = np.zeros((len(neighbours), 2))
-    shapes = [_tree_shape(neighbours, members[0]) for members in components]
+    shapes = [_tree_shape(neighbours, members[0], len(points) <= _MAX_RELAXED) for members in components]
     boxes = [shape.max(axis=0) + _GAP for _, shape in shapes]
     area = sum(float(box.prod()) for box in boxes)
-    width = max([1.15 * math.sqrt(area), *(float(box[0]) for box in boxes)])
+    width = max([1.3 * math.sqrt(area), *(float(box[0]) for box in boxes)])
     left = top = row_height = 0.0
     for (order, shape), (box_width, box_height) in zip(shapes, boxes, strict=True):
         if left + box_width > width * 1.001:
@@ -45,8 +46,11 @@ def _subtree_sizes(parents: list[int]) -> list[int]:
     return sizes
 
 
-def _tree_shape(neighbours: list[list[int]], start: int) -> tuple[list[int], Points]:
-    """Every subtree gets a wedge in proportion to its size and stays in it, so no two edges cross."""
+def _tree_shape(neighbours: list[list[int]], start: int, relax: bool) -> tuple[list[int], Points]:
+    """Every subtree gets a wedge in proportion to its size and stays in it, so no two edges cross.
+
+    Narrow wedges leave no room for labels, so in a small forest springs then `relax` the tree.
+    """
     if not neighbours[start]:
         return [start], np.zeros((1, 2))
     order, parents = _breadth_first(neighbours, start)
@@ -63,6 +67,12 @@ def _tree_shape(neighbours: list[list[int]], start: int) -> tuple[list[int], Poi
         angle = unused_from[place] + wedge[place] / 2
         places[place] = places[parent] + complex(math.cos(angle), math.sin(angle))
     shape = np.column_stack([np.real(places), np.imag(places)])
+    if relax and count > 3:
+        import networkx as nx
+
+        tree = nx.Graph(zip(parents[1:], range(1, count), strict=True))
+        relaxed = nx.kamada_kawai_layout(tree, pos=dict(enumerate(shape)))
+        shape = np.array([relaxed[place] for place in range(count)])
     if count > 2:
         # Lay the longest extent level, so that the rows are low.
         shape = (shape - shape.mean(axis=0)) @ np.linalg.eigh(np.cov(shape.T))[1][:, ::-1]
