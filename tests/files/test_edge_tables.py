@@ -40,6 +40,7 @@ COMMENTS = [
     ("# one\n% two\n// three\na b 2 # four\n#\nb c 3\n", AB2_BC3),
     ("1\t2\n#N/A\t3\n", "1~2|#N/A~3"),
     ("```csv\na,b\n```\n", "a~b"),
+    ("\t#note\na\tb\n", "a~b"),
     ("#comment here\n1 2\n#3 4\n2 3\n", "1~2|2~3"),
     ("a,b,2\n#a,c,9\nb,c,3\n", AB2_BC3),
     ("#py #go 2\n#go #c 3\n", "#py~#go=2|#go~#c=3"),

@@ -54,7 +54,9 @@ def _refuse_a_missed_header(heading: Heading, columns: Columns) -> None:
     if heading.names is None and columns.weight is not None and len(cells) == columns.width:
         weight = cells[columns.weight]
         if weight.isalpha() and not is_no_value(weight):
-            raise fault(line, f"the weight {shown(weight)} is not a number; if this is a header, pass --header")
+            raise fault(
+                line, f"the weight {shown(weight)} is not a number; if this is a header, pass --header"
+            )
 
 
 def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promise, records: Records) -> None:

@@ -130,7 +130,7 @@ class Table:
                 and not any(cells[0][1:] in labels or cells[0][1:].isdigit() for cells in inside)
             )
         )
-        lines = f"{counted(len(alike), 'line')} starting with {alike[0][1][0][0]}, from line {alike[0][0]},"
+        lines = f"{counted(len(alike), 'line')} starting with # or %, from line {alike[0][0]},"
         if self._tags_are_labels:
             notes.append(f"read {lines} as edges (--comments skips them)")
         else:
