@@ -151,20 +151,23 @@ class Run:
     def _check_before_degrees(self) -> Indices:
         """Returns a large set whose cut is now known."""
         sets, zero = sanity.sets_before_degrees(self.n), None
+        batch = Batch.of(Sets.of(sets.values()))
         try:
-            self._ask("sanity", Batch.of(Sets.of(sets)))
+            self._ask("sanity", batch)
         except ZeroCut as stop:
             zero = stop
+        answers: list[Answer] = []
         # Workers may have answered past a zero, and must not change the outcome.
-        needed = len(sets) if zero is None else 1 + [set(s) for s in sets].index(set(zero.members))
-        answers = [a for a in self.gate.recall(Sets.of(sets[:needed])) if a is not None]
-        if len(answers) == needed >= 3:
-            self.scale = Scale(self.oracle, answers)
-            amounts = self._amounts(Batch.of(Sets.of(sets)), answers).tolist()
-            sanity.check_before_degrees(sets, amounts, self.scale.noise)
+        for answer in self.gate.recall(batch.pools):
+            if answer is None or (answers and self.scale.is_zero(answers[-1])):
+                break
+            answers.append(answer)
+        self.scale = Scale(self.oracle, answers)
+        amounts = dict(zip(sets, self._amounts(batch, answers).tolist(), strict=False))
+        sanity.check_before_degrees(sets, amounts, self.scale.noise)
         if zero is not None:
             raise zero
-        return sets[3]
+        return sets["C"]
 
     def _drive_method(self, steps: Steps[T], problem: Problem, spanning: bool) -> T | None:
         # Part of a batch proves no edge. It is worth its price only to a later run, or if it may hold a zero.

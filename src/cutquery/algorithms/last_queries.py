@@ -15,13 +15,14 @@ from cutquery.sets import Sets
 def affordable_searches(problem: Problem, room: Callable[[], int]) -> Steps[None]:
     """Binary searches, no more at a time than `room()` queries are sure to see to their end."""
     frontier = Frontier(problem)
+    rng = np.random.default_rng(0)  # the deterministic method ends here too, and must ignore the seed
     while (groups := frontier.next_phase()) is not None:
         cost_of_one = 2 * len(groups.members).bit_length() + 2
         count = min(max(1, room() // cost_of_one), len(groups) // 2)
         # Small components first: an edge from one of their vertices most likely leaves them.
-        order = np.argsort(groups.sizes + problem.rng.random(len(groups)) * 2)
+        order = np.argsort(groups.sizes + rng.random(len(groups)) * 2)
         reds, blues = groups.take(order[:count]), groups.take(np.sort(order[count:])).members
-        seekers = reds.members[reds.starts[:-1] + problem.rng.integers(reds.sizes)]
+        seekers = reds.members[reds.starts[:-1] + rng.integers(reds.sizes)]
         weights = (yield from grid_crosses(problem, Sets.of([blues]), Sets.singletons(seekers)))[:, 0]
         seekers, weights = seekers[weights > 0], weights[weights > 0]
         neighbours, weights = yield from find_neighbours(problem, seekers, blues, weights)

@@ -8,7 +8,7 @@ A|B|C is asked as its complement D, which tests symmetry without paying for any 
 here depends on the seed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -63,30 +63,35 @@ def check_at_start(problem: Problem, is_unit: bool, ask: bool = True) -> Steps[N
         _check_identity(identity, answers[:7], problem.noise, _NO_CUT.format(_IDENTITY))
 
 
-def sets_before_degrees(n: int) -> list[Indices]:
-    """For a run that stops at its first zero, which may be the first degree: the identity's sets.
+def sets_before_degrees(n: int) -> dict[str, Indices]:
+    """The identity's sets, for a run that stops at its first zero, which may be the first degree.
 
-    The first three settle, without the rest, whether a vertex's zero is the weight inside it.
+    B and A|B are asked as their complements. In this order, most zeros complete one of the checks.
     """
     everyone, rest = np.arange(n), _scattered(n)
-    rest = rest[rest > 1]
-    a, c, d = everyone[:1], rest[: len(rest) // 2], rest[len(rest) // 2 :]
-    return [everyone[2:], np.delete(everyone, 1), a, c, d, np.append(c, 0), np.append(c, 1)]
+    c, d = np.split(rest[rest > 1], [(n - 2) * 2 // 3])
+    large = {"C": c, "D": d, "AC": np.append(c, 0), "BC": np.append(c, 1)}
+    small = {"B": np.delete(everyone, 1), "AB": everyone[2:], "A": everyone[:1]}
+    # A third of a few vertices may well hold no weight.
+    return small | large if n < 24 else large | small
 
 
-def check_before_degrees(sets: list[Indices], answers: Sequence[int], noise: int) -> None:
-    """`answers` are those of all the sets, or of the first three."""
-    if abs(answers[0] - answers[1]) > answers[2] + 3 * noise:
-        reason = "the first two sets differ by one vertex, so their cuts can differ by no more than its own"
-        raise Contradiction(_NO_CUT.format(reason), sets[:3])
+def check_before_degrees(sets: Mapping[str, Indices], answers: Mapping[str, int], noise: int) -> None:
+    """`answers` may lack some of the sets."""
+    for names in ("B", "AB", "A"), ("AC", "D", "B"), ("C", "D", "AB"):
+        if answers.keys() >= set(names):
+            first, second, third = (answers[name] for name in names)
+            if abs(first - second) > third + 3 * noise:
+                reason = "the first two cuts can differ by no more than the third"
+                raise Contradiction(_NO_CUT.format(reason), [sets[name] for name in names])
     if len(answers) == len(sets):
-        order = [2, 1, 3, 4, 0, 5, 6]
-        shown = [sets[i] for i in order]
-        _check_identity(shown, [answers[i] for i in order], noise, _NO_CUT.format(_IDENTITY))
+        order = "A", "B", "C", "D", "AB", "AC", "BC"
+        shown = [sets[name] for name in order]
+        _check_identity(shown, [answers[name] for name in order], noise, _NO_CUT.format(_IDENTITY))
 
 
 def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = None) -> Steps[None]:
-    """At most four queries, which set new answers against one for a large set from the start."""
+    """Four queries set new answers against one for a large set from the start. The rest is mostly free."""
     found, order, active = problem.found, _heaviest_first(problem), _active(problem)
     if not problem.noise:
         for v in np.flatnonzero(found.unexplained < 0)[:1]:
@@ -97,6 +102,8 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
         ends = [indices(members) for members in ([found.u[i]], [found.v[i]], [found.u[i], found.v[i]])]
         yield Batch.of(Sets.of(ends))
         raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
+    if problem.n < _SMALL_GRAPH and found.weights:
+        yield from _check_lightest_edge(problem, order[:active])
     if active >= (8 if problem.n < _SMALL_GRAPH else 48):
         c = _quarters(order, active)[2] if first_asked is None else first_asked
         a, b = np.split(order[~np.isin(order, c)][2:4], 2)
@@ -106,6 +113,18 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
             "and the first three are from the start:"
         )
         _check_identity(sets, (yield Batch.of(Sets.of(sets))).tolist(), problem.noise, reason)
+
+
+def _check_lightest_edge(problem: Problem, active: Indices) -> Steps[None]:
+    """Undeclared rounding looks like a very light edge. A small run may meet nothing else that exposes it."""
+    found = problem.found
+    weight, u, v = min(zip(found.weights, found.u, found.v, strict=True))
+    if 1000 * weight < problem.degrees[u] + problem.degrees[v]:
+        others = active[(active != u) & (active != v)][:6, None]
+        trials = [identity_sets(indices([u]), indices([v]), c, np.append(c, [u, v])) for c in others]
+        answers = (yield Batch.of(Sets.of(members for sets in trials for members in sets))).tolist()
+        for i, sets in enumerate(trials):
+            _check_identity(sets, answers[7 * i : 7 * i + 7], problem.noise, _NO_CUT.format(_IDENTITY))
 
 
 def _check_identity(sets: list[Indices], answers: Sequence[int], noise: int, reason: str) -> None:
@@ -125,7 +144,7 @@ def _check_largest_degree(problem: Problem, order: Indices, is_unit: bool) -> No
 
 def _quarters(order: Indices, active: int) -> list[Indices]:
     """D gets the lowest degrees: in a directed graph more enters those than leaves, which is what shows."""
-    return np.split(order, [1, 2, (active + 2) // 2])
+    return np.split(order, [1, 2, max(3, active * 2 // 3)])
 
 
 def _active(problem: Problem) -> int:

@@ -19,6 +19,8 @@ COMMANDS = {
     "components": "questions",
     "connected": "questions",
     "reconstruct": "questions",
+    "ask": "offline",
+    "tell": "offline",
     "serve": "serve",
     "bench": "bench",
 }

@@ -84,7 +84,7 @@ def open_black_box(given: Mapping[str, Any]) -> "Oracle | None":
     if keywords.get("weights") == "any":
         del keywords["weights"]
     if "vertices" in keywords:
-        keywords["vertices"] = _labels_in(keywords["vertices"])
+        keywords["vertices"] = labels_in(keywords["vertices"])
     return _open(kind, given[kind], keywords)
 
 
@@ -117,7 +117,7 @@ def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
     return Oracle.from_laplacian(laplacian, **keywords)
 
 
-def _labels_in(path: str) -> list[str]:
+def labels_in(path: str) -> list[str]:
     from cutquery.oracles.arguments import text_lines
 
     labels = [line for line in text_lines("list of vertices", path) if line.strip()]

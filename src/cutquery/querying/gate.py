@@ -205,7 +205,9 @@ class Gate:
     def _look_for_zero(self, answers: Sequence[Answer | None], asked: Batch, first: int) -> None:
         for query, answer in enumerate(answers, first):
             if answer is not None and self._stop_at is not None and self._stop_at(answer):
-                raise ZeroCut(asked.members(query))
+                members = asked.members(query)
+                is_smaller_side = 2 * len(members) <= self._n
+                raise ZeroCut(members if is_smaller_side else np.setdiff1d(np.arange(self._n), members))
 
     def _book(self, batch: Batch, paid: Indices) -> None:
         stages = batch.stages or (("", len(batch)),)

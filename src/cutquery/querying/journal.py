@@ -52,13 +52,19 @@ class Journal:
 
     def bind(self, vertices: Sequence[Hashable], seed: int) -> None:
         """Start a new journal, or refuse one that is about other vertices."""
-        mine = len(vertices), fingerprint(vertices)
+        self.check_vertices(vertices)
         if self._vertices is None:
-            self._file.append([f"{_MAGIC} {_VERSION} vertices={mine[0]} labels={mine[1]} seed={seed}"])
-            self._vertices, self.seed = mine, seed
-        elif self._vertices[0] != mine[0]:
-            raise self.of_another_graph(f"it has {self._vertices[0]:,} vertices, and this one {mine[0]:,}")
-        elif self._vertices != mine:
+            n, labels = len(vertices), fingerprint(vertices)
+            self._file.append([f"{_MAGIC} {_VERSION} vertices={n} labels={labels} seed={seed}"])
+            self._vertices, self.seed = (n, labels), seed
+
+    def check_vertices(self, vertices: Sequence[Hashable]) -> None:
+        if self._vertices is None:
+            return
+        n, labels = self._vertices
+        if n != len(vertices):
+            raise self.of_another_graph(f"it has {n:,} vertices, and this one {len(vertices):,}")
+        if labels != fingerprint(vertices):
             raise self.of_another_graph("its vertices have other labels, or come in another order")
 
     def of_another_graph(self, reason: str) -> InputError:
@@ -67,10 +73,10 @@ class Journal:
         )
 
     def add_answers(self, keys: Iterable[Key], values: Iterable[Answer], spent: int) -> None:
-        self._file.append(
-            f"answer {key.hex()} {_spelled(value)} {spent}" for key, value in zip(keys, values, strict=True)
-        )
-        self.spent = spent
+        answers = zip(keys, values, strict=True)
+        if lines := [f"answer {key.hex()} {_spelled(value)} {spent}" for key, value in answers]:
+            self._file.append(lines)
+            self.spent = spent
 
     def set_spent(self, spent: int) -> None:
         if spent != self.spent:

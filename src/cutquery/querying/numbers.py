@@ -81,11 +81,11 @@ class Scale:
         """The bound on the error of the answer for one set of `size` vertices."""
         if self._digits is None:
             return self._tolerance
-        relative = rounding_error(self._digits, size * (self._n - size))
+        rounding = abs(answer) * rounding_error(self._digits, size * (self._n - size))
         if self._largest * self._seen.denominator < 2 ** (self._digits + 8):
             # No answer is finer than the total's last digits, so they may be differences of large sums.
-            relative = max(relative, Fraction(1, 2 ** (self._digits * 3 // 8)))
-        return min(self._error, self._tolerance + abs(answer) * relative)
+            rounding += abs(answer) / 2 ** (self._digits * 3 // 8) + self._largest / 2**self._digits
+        return min(self._error, self._tolerance + rounding)
 
     def is_zero(self, answer: Answer) -> bool:
         """Whether nothing leaves a set with this answer.

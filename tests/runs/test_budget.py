@@ -1,0 +1,67 @@
+import pytest
+from support import Counted, assert_real_edges, make_graph
+
+import cutquery as cq
+
+GRAPH = make_graph("random", "unit", 40, seed=1)
+
+
+def test_the_budget_is_never_exceeded_and_what_is_found_is_true(task):
+    whole = task(Counted(GRAPH).oracle(weights="unit"), rng=1)
+    for budget in [0, 1, 39, 43, whole.queries // 2, whole.queries - 1]:
+        cut = Counted(GRAPH)
+        result = task(cut.oracle(weights="unit"), rng=1, max_queries=budget)
+        assert result.queries == len(cut.asked) == sum(result.queries_by_stage.values()) <= budget
+        assert not result.complete
+        assert "incomplete" in repr(result)
+        if isinstance(result, cq.Connectivity):
+            assert (result.connected, result.witness, bool(result)) == (None, None, False)
+        else:
+            assert_real_edges(GRAPH, result.edges)
+            assert sum(map(len, result.components)) == len(GRAPH)
+    assert task(Counted(GRAPH).oracle(weights="unit"), rng=1, max_queries=whole.queries) == whole
+
+
+def test_a_budget_that_ends_in_the_first_phase_still_buys_edges(weighted_method):
+    graph = make_graph("random", "wide", 1000, seed=2)
+    forest = cq.spanning_forest(cq.Oracle.from_graph(graph), weighted_method, rng=2, max_queries=1300)
+    assert_real_edges(graph, forest.edges)
+    assert len(forest.components) == 1000 - len(forest.edges) < 1000
+
+
+def test_the_budget_counts_across_restarts(task, journal):
+    cut = Counted(GRAPH)
+    paid = [
+        task(cut.oracle(weights="unit"), rng=1, max_queries=budget, journal=journal).queries
+        for budget in (30, 30, 20, 32, 90, 90)
+    ]
+    assert paid == [30, 0, 0, 2, 58, 0]
+    assert len(cut.asked) == 90
+
+
+def test_a_call_that_raised_counts_too(journal):
+    cut = Counted(GRAPH)
+
+    def failing(members):
+        answer = cut(members)
+        if len(cut.asked) % 10 == 0:
+            raise TimeoutError
+        return answer
+
+    for _ in range(5):
+        with pytest.raises(TimeoutError):
+            cq.spanning_forest(cq.Oracle(failing, GRAPH), max_queries=55, journal=journal)
+    assert not cq.spanning_forest(cq.Oracle(failing, GRAPH), max_queries=55, journal=journal).complete
+    assert len(cut.asked) == 55
+
+
+def test_a_batch_function_is_given_no_more_than_the_budget():
+    cut = Counted(GRAPH)
+    cq.spanning_forest(cq.Oracle.from_batch(lambda sets: map(cut, sets), GRAPH), max_queries=25)
+    assert len(cut.asked) == 25
+
+
+@pytest.mark.parametrize("budget", [-1, 2.5, "10", True])
+def test_a_budget_must_be_a_count(budget):
+    with pytest.raises(cq.InputError, match="max_queries must be a whole number"):
+        cq.spanning_forest(Counted(GRAPH).oracle(), max_queries=budget)

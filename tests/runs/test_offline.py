@@ -1,0 +1,178 @@
+"""`cutquery ask` and `cutquery tell`."""
+
+import csv
+import json
+from decimal import Decimal
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from click.testing import CliRunner
+from support import Counted
+
+import cutquery as cq
+from cutquery.cli import main
+
+LABELS = ["007", "7", "=1+1", "a;=b", 'say "x", y', "Zoë", "@home", "-3", "alone"]
+GRAPH = nx.empty_graph(LABELS)
+for u, v in (0, 1), (1, 2), (2, 0), (2, 3), (4, 5), (5, 6), (6, 7):
+    GRAPH.add_edge(LABELS[u], LABELS[v], weight=Decimal(u + v) / 4)
+FILES = ["run.journal", "sheet.csv"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("pins.txt").write_text("\n".join(LABELS), encoding="utf-8")
+
+
+def cutquery(*words, status=0):
+    result = CliRunner().invoke(main, words, catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def start(*options):
+    return cutquery("ask", *FILES, "--vertices", "pins.txt", "--seed", "1", *options)
+
+
+def rows():
+    with open("sheet.csv", encoding="utf-8-sig", newline="") as sheet:
+        return list(csv.reader(sheet))[1:]
+
+
+def measured(members):
+    return str(nx.cut_size(GRAPH, json.loads(members), weight="weight"))
+
+
+def fill(answer=measured, table=None, delimiter=",", encoding="utf-8"):
+    table = [[name, members, answer(members)] for name, members, _ in table or rows()]
+    with open("sheet.csv", "w", encoding=encoding, newline="") as sheet:
+        csv.writer(sheet, delimiter=delimiter).writerows([["id", "set", "answer"], *table])
+    return len(table)
+
+
+def finish(**style):
+    answered = 0
+    while not (state := json.loads(cutquery("ask", *FILES, "--json").stdout))["complete"]:
+        assert fill(**style) == state["questions"]
+        answered += state["questions"]
+        cutquery("tell", *FILES)
+    return state, answered
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        {},
+        {
+            "delimiter": ";",
+            "encoding": "cp1252",
+            "answer": lambda members: measured(members).replace(".", ","),
+        },
+        {"delimiter": "\t", "encoding": "utf-16"},
+    ],
+)
+def test_answering_every_sheet_gives_the_forest_of_a_live_run(style):
+    start()
+    result, answered = finish(**style)
+    live = cq.spanning_forest(Counted(GRAPH).oracle(), rng=1)
+    assert result["edges"] == [[u, v, float(weight)] for u, v, weight in live.edges]
+    assert (result["queries"], result["rounds"], answered) == (live.queries, live.rounds, live.queries)
+    assert cq.spanning_forest(Counted(GRAPH).oracle(), journal="run.journal").queries_by_stage.keys() == {
+        "spot check"
+    }
+
+
+def test_other_tasks_share_the_answers():
+    start("--task", "connected")
+    assert nx.cut_size(GRAPH, finish()[0]["witness"]) == 0
+    cutquery("ask", *FILES, "--task", "reconstruct")
+    assert {frozenset(edge[:2]) for edge in finish()[0]["edges"]} == set(map(frozenset, GRAPH.edges))
+
+
+def test_no_cell_can_be_taken_for_a_formula_or_a_number():
+    start()
+    assert [json.loads(members) for _, members, _ in rows()] == [[label] for label in LABELS]
+    assert {(name[0], members[0], answer) for name, members, answer in rows()} == {("q", "[", "")}
+    assert ";" not in Path("sheet.csv").read_text(encoding="utf-8")
+
+
+def test_blank_rows_are_asked_again_and_order_does_not_matter():
+    start()
+    fill(lambda members: "" if "7" in members else measured(members), rows()[::-1])
+    assert "7 new answers" in cutquery("tell", *FILES).stderr
+    assert "0 new answers" in cutquery("tell", *FILES).stderr
+    cutquery("ask", *FILES)
+    assert [members for _, members, _ in rows()] == ['["007"]', '["7"]']
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ("-1", "negative"),
+        ("five", "not a finite number"),
+        ("NaN", "not a finite number"),
+        ("1/0", "not a finite"),
+    ],
+)
+def test_a_bad_answer_names_its_line_and_records_nothing(answer, message):
+    start()
+    before = Path("run.journal").read_bytes()
+    fill(lambda members: answer if members == '["7"]' else "1")
+    error = cutquery("tell", *FILES, status=2).stderr
+    assert "sheet.csv: line 3" in error
+    assert message in error
+    assert Path("run.journal").read_bytes() == before
+
+
+def test_a_decimal_comma_typed_into_the_bare_file_is_not_read_as_two_cells():
+    start()
+    Path("sheet.csv").write_text(f"id,set,answer\n{rows()[0][0]},x,1,5\n")
+    assert "decimal comma" in cutquery("tell", *FILES, status=2).stderr
+
+
+def test_a_sheet_of_another_run_is_refused():
+    start()
+    fill()
+    cutquery("ask", "other.journal", "other.csv", "--vertices", "pins.txt", "--seed", "1")
+    assert (
+        "is no question of other.journal" in cutquery("tell", "other.journal", "sheet.csv", status=2).stderr
+    )
+
+
+def test_ask_writes_over_nothing_of_value():
+    start()
+    fill()
+    for name, message in [
+        ("sheet.csv", "not recorded"),
+        ("pins.txt", "no sheet"),
+        ("run.journal", "two files"),
+    ]:
+        before = Path(name).read_bytes()
+        assert message in cutquery("ask", "run.journal", name, status=2).stderr
+        assert Path(name).read_bytes() == before
+
+
+def test_a_slip_of_the_pen_is_shown_and_can_be_corrected():
+    start()
+    fill(lambda members: "500" if members == '["7"]' else measured(members))
+    cutquery("tell", *FILES)
+    assert "cut({'7'}) = 500" in cutquery("ask", *FILES, status=1).stderr
+    fill()
+    assert "--replace" in cutquery("tell", *FILES, status=2).stderr
+    cutquery("tell", *FILES, "--replace")
+    assert finish()[0]["components"] == nx.number_connected_components(GRAPH)
+
+
+def test_mistakes_in_starting():
+    assert "--vertices" in cutquery("ask", *FILES, status=2).stderr
+    assert "start with `cutquery ask`" in cutquery("tell", *FILES, status=2).stderr
+    assert (
+        "unknown method"
+        in cutquery("ask", *FILES, "--vertices", "pins.txt", "--method", "x", status=2).stderr
+    )
+    start()
+    assert "has no answers" in cutquery("tell", *FILES, status=2).stderr
+    Path("pins.txt").write_text("a\nb\n")
+    assert "another graph" in cutquery("ask", *FILES, "--vertices", "pins.txt", status=2).stderr

@@ -1,0 +1,186 @@
+"""Answers that are rounded, or right only within a tolerance."""
+
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import SHAPES, Counted, make_graph
+
+import cutquery as cq
+
+
+def summing(graph, dtype=np.float64, convert=lambda answer: answer):
+    u, v, weights = (np.array(column) for column in zip(*graph.edges(data="weight"), strict=True))
+    weights = weights.astype(dtype)
+    return lambda mask: convert(weights[mask[u] != mask[v]].sum())
+
+
+def quadratic_form(graph, signs):
+    laplacian = nx.laplacian_matrix(graph, range(len(graph))).toarray()
+    return lambda mask: (
+        (2.0 * mask - 1) @ laplacian @ (2.0 * mask - 1) / 4 if signs else mask @ laplacian @ mask
+    )
+
+
+def reweighed(graph, weight):
+    for u, v in graph.edges:
+        graph[u][v]["weight"] = weight(u, v)
+    return graph
+
+
+def bridged(bridge, heavy, size=8):
+    graph = reweighed(nx.barbell_graph(size, 0), lambda u, v: heavy())
+    graph[size - 1][size]["weight"] = bridge
+    return graph
+
+
+def assert_right(graph, forest, within):
+    components = set(map(frozenset, nx.connected_components(graph)))
+    assert forest.complete
+    assert set(forest.components) == components
+    assert len(forest.edges) == len(graph) - len(components)
+    for u, v, weight in forest.edges:
+        assert weight == pytest.approx(float(graph[u][v]["weight"]), rel=within, abs=0)
+
+
+@pytest.mark.parametrize("convert", [np.float32, float], ids=["as it is", "as a Python float"])
+def test_single_precision(weighted_method, convert):
+    for seed, shape in enumerate(["tree", "sparse", "random", "cliques"]):
+        rng = random.Random(seed)
+        graph = reweighed(make_graph(shape, "unit", 80, seed), lambda u, v, rng=rng: rng.uniform(0.1, 1))
+        oracle = cq.Oracle.from_mask(summing(graph, np.float32, convert), len(graph))
+        forest = cq.spanning_forest(oracle, weighted_method, rng=seed)
+        assert_right(graph, forest, within=1e-3)
+        assert 1e-7 < forest.resolution < 1e-2
+
+
+def test_the_worst_noise_that_a_tolerance_allows(weighted_method):
+    for seed, shape in enumerate(SHAPES):
+        rng = random.Random(seed)
+        graph = reweighed(make_graph(shape, "unit", 30, seed), lambda u, v, rng=rng: rng.uniform(0.4, 2))
+        cut = summing(graph, convert=lambda answer, rng=rng: answer + rng.choice([-0.0999, 0.0999]))
+        forest = cq.spanning_forest(
+            cq.Oracle.from_mask(cut, len(graph), tolerance=0.1), weighted_method, rng=seed
+        )
+        assert_right(graph, forest, within=0.15 / 0.4)
+        assert forest.resolution == pytest.approx(0.1)
+
+
+def test_a_promise_of_whole_weights_rounds_the_noise_away(task):
+    graph, rng = make_graph("random", "unit", 40, seed=1), random.Random(1)
+    noisy = summing(graph, convert=lambda answer: answer + rng.uniform(-0.4, 0.4))
+    result = task(cq.Oracle.from_mask(noisy, 40, weights="unit", tolerance=0.4), rng=1)
+    assert result == task(cq.Oracle(Counted(graph), range(40), weights="unit"), rng=1)
+
+
+def test_floats_that_never_round_are_exact():
+    graph = reweighed(make_graph("random", "small", 60, seed=2), lambda u, v: (u + v + 1) / 4)
+    forest = cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 60), rng=2)
+    assert_right(graph, forest, within=0)
+    assert forest.resolution == 0
+
+
+@pytest.mark.parametrize("heavy", [lambda: 1.0, lambda: 1e6, random.Random(3).random])
+@pytest.mark.parametrize("tolerance", [0, 1e-9])
+def test_a_bridge_too_light_to_locate(weighted_method, heavy, tolerance):
+    graph = bridged(1e-25, heavy)
+    oracle = cq.Oracle.from_mask(summing(graph), 16, tolerance=tolerance)
+    with pytest.raises(cq.PrecisionError, match="the precision ran out") as caught:
+        cq.spanning_forest(oracle, weighted_method, rng=3)
+    ((members, answer),) = caught.value.evidence
+    assert answer == 1e-25
+    assert members in (set(range(8)), set(range(8, 16)))
+    partial = caught.value.partial
+    assert (len(partial.edges), partial.complete) == (14, False)
+    assert all(graph.has_edge(u, v) for u, v, _ in partial.edges)
+    with pytest.raises(cq.PrecisionError):
+        cq.is_connected(oracle, weighted_method, rng=3)
+
+
+def test_exact_answers_find_that_bridge(weighted_method):
+    graph = bridged(1e-25, lambda: 1.0)
+    assert_right(graph, cq.spanning_forest(cq.Oracle.from_graph(graph), weighted_method), within=0)
+    graph = bridged(Fraction(1, 10**25), lambda: 1)
+    assert_right(graph, cq.spanning_forest(Counted(graph).oracle(), weighted_method), within=1e-16)
+
+
+def test_decimals_that_their_context_rounds():
+    graph = bridged(Decimal("1e-40"), lambda: Decimal("1.5"))
+    with pytest.raises(cq.PrecisionError):
+        cq.spanning_forest(Counted(graph).oracle(), rng=1)
+
+
+def test_a_bridge_below_the_noise_of_the_whole_graph(weighted_method):
+    graph = bridged(1e-11, random.Random(4).random, size=30)
+    forest = cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 60), weighted_method, rng=4)
+    assert_right(graph, forest, within=1e-2)
+    assert forest.resolution > 1e-11
+
+
+@pytest.mark.parametrize("scale", [1e-13, 1e-25, 1e-200])
+def test_a_light_component_beside_a_heavy_one(weighted_method, scale):
+    rng, part = random.Random(5), make_graph("random", "unit", 25, seed=5)
+    graph = reweighed(
+        nx.disjoint_union(part, part), lambda u, v: rng.uniform(1, 2) * (scale if u < 25 else 1)
+    )
+    forest = cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 50), weighted_method, rng=5)
+    assert_right(graph, forest, within=1e-9)
+
+
+def test_weights_that_fall_through_thirty_orders_of_magnitude(weighted_method):
+    graph = reweighed(nx.ladder_graph(30), lambda u, v: 10.0 ** -(u % 30))
+    forest = cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 60), weighted_method, rng=6)
+    assert_right(graph, forest, within=1e-3)
+    assert forest.queries < 25 * 60
+
+
+def test_wild_weights_give_the_right_forest_or_say_why_not(weighted_method):
+    outcomes = set()
+    for seed, shape in enumerate(SHAPES):
+        rng = random.Random(seed)
+        graph = reweighed(
+            make_graph(shape, "unit", 24, seed), lambda u, v, rng=rng: 10 ** rng.uniform(-30, 0)
+        )
+        try:
+            forest = cq.spanning_forest(
+                cq.Oracle.from_mask(summing(graph), len(graph)), weighted_method, rng=seed
+            )
+            assert_right(graph, forest, within=0.05)
+        except cq.PrecisionError as error:
+            forest = error.partial
+            assert all(graph.has_edge(u, v) for u, v, _ in forest.edges)
+        assert forest.queries < 60 * len(graph)
+        outcomes.add(forest.complete)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("signs", [False, True])
+def test_a_quadratic_form_needs_a_tolerance_only_for_its_zeros(weighted_method, signs):
+    graph = make_graph("random", "floats", 40, seed=7)
+    forest = cq.spanning_forest(cq.Oracle.from_mask(quadratic_form(graph, signs), 40), weighted_method, rng=7)
+    assert_right(graph, forest, within=1e-9)
+    graph = nx.disjoint_union(graph, make_graph("cliques", "floats", 40, seed=7))
+    with pytest.raises(cq.OracleError, match="declare a tolerance"):
+        cq.spanning_forest(cq.Oracle.from_mask(quadratic_form(graph, signs), 80), weighted_method, rng=7)
+    oracle = cq.Oracle.from_mask(quadratic_form(graph, signs), 80, tolerance=1e-10)
+    assert_right(graph, cq.spanning_forest(oracle, weighted_method, rng=7), within=1e-6)
+    assert cq.is_connected(oracle, weighted_method, rng=7).witness in (set(range(40)), set(range(40, 80)))
+
+
+def test_rounding_to_six_places_must_be_declared(weighted_method):
+    for seed in range(10):
+        graph = make_graph("tree", "floats", 8 + 4 * seed, seed)
+        cut = summing(graph, convert=lambda answer: round(answer, 6))
+        try:
+            assert_right(
+                graph,
+                cq.spanning_forest(cq.Oracle.from_mask(cut, len(graph)), weighted_method, rng=seed),
+                1e-2,
+            )
+        except cq.OracleError as error:
+            assert "tolerance" in str(error)
+        oracle = cq.Oracle.from_mask(cut, len(graph), tolerance=5e-7)
+        assert_right(graph, cq.spanning_forest(oracle, weighted_method, rng=seed), within=1e-2)
