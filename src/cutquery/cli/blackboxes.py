@@ -1,6 +1,7 @@
 """The options that open a real black box in place of FILE."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -109,12 +110,19 @@ def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
         if "spins" not in keywords:
             raise InputError("--ising needs the number of spins, as --spins N")
         return Oracle.from_ising(guarded(load(target), target), keywords.pop("spins"), **keywords)
+    return Oracle.from_laplacian(_laplacian(target), **keywords)
+
+
+def _laplacian(reference: str) -> Any:
     from scipy.sparse.linalg import LinearOperator
 
-    laplacian = load(target)
-    if isinstance(laplacian, LinearOperator):
-        laplacian = LinearOperator(laplacian.shape, guarded(laplacian.matvec, target), dtype=laplacian.dtype)
-    return Oracle.from_laplacian(laplacian, **keywords)
+    from cutquery.oracles.laplacian import multiply
+
+    laplacian = load(reference)
+    if not isinstance(laplacian, LinearOperator):
+        return laplacian
+    product = guarded(partial(multiply, laplacian), reference)
+    return LinearOperator(laplacian.shape, product, dtype=laplacian.dtype)
 
 
 def labels_in(path: str) -> list[str]:

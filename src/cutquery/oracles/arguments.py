@@ -34,6 +34,8 @@ def checked_labels(vertices: Iterable[Hashable]) -> Labels:
         counts = Counter(labels)
     except TypeError as error:
         raise InputError(f"vertex labels must be hashable: {error}") from None
+    if any(isinstance(label, float) and math.isnan(label) for label in labels):
+        raise InputError("nan cannot be a label, since it is not equal to itself: is a value missing?")
     if len(counts) < len(labels):
         raise InputError(f"vertex {counts.most_common(1)[0][0]!r} is listed more than once")
     return labels

@@ -111,7 +111,7 @@ class CircuitSource(Source):
         commands, held = ["set numdgt=17", "option pivtol=1e-300"], np.zeros_like(masks[0])
         for mask in masks:
             commands += [f"alter v{i} = {int(mask[i])}" for i in np.flatnonzero(mask != held)]
-            commands += ["op", "print alli", "destroy all"]
+            commands += ["op", "print all", "destroy all"]
             held = mask
         printed = _CURRENT.findall(self._run(deck, commands, failure))
         if len(printed) != len(masks) * len(held):

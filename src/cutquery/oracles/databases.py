@@ -168,8 +168,12 @@ class PostgreSQL(Database):
             settings = {"connect_timeout": 30} | psycopg.conninfo.conninfo_to_dict(self._location)
         except psycopg.Error:
             settings = {}  # the driver's message would quote the address, password and all
-        if not settings:
-            raise InputError("the PostgreSQL address must be like postgresql://user@host:port/database")
+        # With a bare @ or / in the password, its tail would be taken for the host, and shown in errors.
+        if not settings or re.search(r"//[^/@?]*[/@][^?]*@", self._location):
+            raise InputError(
+                "the PostgreSQL address must be like postgresql://user@host:port/database, "
+                "with any password percent-encoded or in PGPASSWORD"
+            )
         # A prepared plan cannot hash the labels, and would search them once for each row.
         connection = psycopg.connect(
             **settings, autocommit=True, prepare_threshold=None, cursor_factory=psycopg.RawCursor

@@ -1,8 +1,9 @@
 """Black boxes that are Python functions."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from cutquery.batch import Batch
 from cutquery.errors import OracleError
@@ -52,13 +53,18 @@ class BatchFunction(Source):
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
         sets = label_sets(batch, self.labels)
         while chunk := list(islice(sets, self.batch_size)):
-            asked = len(chunk)
-            returned = self.cuts(chunk)
-            if not isinstance(returned, Iterable):
-                raise OracleError(f"the batch function returned {returned!r}, not one number for each set")
-            answers = list(returned)
-            if len(answers) != asked:
-                raise OracleError(
-                    f"the batch function was given {asked} sets and returned {len(answers)} answers"
-                )
-            yield answers
+            yield _one_each(len(chunk), self.cuts(chunk))
+
+
+def _one_each(asked: int, returned: Any) -> list[object]:
+    has_no_order = isinstance(returned, Mapping | Set)
+    is_one_value = isinstance(returned, str | bytes) or getattr(returned, "ndim", None) == 0
+    if has_no_order or is_one_value or not isinstance(returned, Iterable):
+        raise OracleError(
+            f"the batch function returned {returned!r:.200}, not one number for each set, in order"
+        )
+    answers = list(islice(returned, asked + 1))
+    if len(answers) != asked:
+        count = "more" if len(answers) > asked else len(answers)
+        raise OracleError(f"the batch function was given {asked} sets and returned {count} answers")
+    return answers

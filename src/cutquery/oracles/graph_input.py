@@ -66,12 +66,13 @@ def _whole_floats(weights: NDArray[np.float64]) -> WholeWeights:
 def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
     if graph.is_directed():
         raise InputError(
-            "the graph is directed, and cuts are of undirected graphs: "
-            "pass networkx.MultiGraph(graph.edges(data=True)) to add up the two directions, "
+            "the graph is directed, and cuts are of undirected graphs: pass networkx.compose("
+            "networkx.empty_graph(graph, networkx.MultiGraph), networkx.MultiGraph(graph.edges(data=True))"
+            ") to add up the two directions, "
             "or graph.to_undirected() to keep one"
         )
     index = {label: i for i, label in enumerate(graph)}
-    edges = list(graph.edges(data=weight, default=1)) if weight else [(u, v, 1) for u, v in graph.edges()]
+    edges = [(u, v, 1 if weight is None else data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
     weights = np.fromiter((w for _, _, w in edges), object, len(edges))
     if all(isinstance(w, float) for w in weights):
         weights = weights.astype(np.float64)
@@ -81,45 +82,71 @@ def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
 
 def _matrix_edges(matrix: Any) -> EdgeList:
     if not sparse.issparse(matrix):
-        if not isinstance(matrix, np.ndarray | list | tuple):
-            raise InputError(
-                f"cannot take a {type(matrix).__name__} as a graph: "
-                "pass a NetworkX graph, a SciPy sparse matrix, a NumPy matrix, or read_graph(path)"
-            )
-        matrix = np.asarray(matrix, None if isinstance(matrix, np.ndarray) else object)
+        matrix = _array(matrix)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix must be square, and this one has shape {matrix.shape}")
     if matrix.dtype.kind not in "biufO":
         raise InputError(f"the matrix holds {matrix.dtype} entries: convert them to real numbers")
-    if sparse.issparse(matrix):
-        wide = {"f": np.result_type(matrix.dtype, np.float64), "u": np.uint64}.get(
-            matrix.dtype.kind, np.int64
-        )
-        entries = sparse.coo_array(matrix, copy=True)
-        entries.data = entries.data.astype(wide)  # repeated entries must not overflow a narrow type
-        entries = entries.tocsr().tocoo()
-        entries.eliminate_zeros()
-        rows, columns, values = entries.row, entries.col, entries.data
-    else:
-        rows, columns = np.nonzero(matrix != 0)
-        values = matrix[rows, columns]
+    rows, columns, values = _sparse_entries(matrix) if sparse.issparse(matrix) else _dense_entries(matrix)
     entries = _checked(EdgeList(range(matrix.shape[0]), indices(rows), indices(columns), values))
     _check_symmetric(entries)
     upper = entries.u < entries.v
     return EdgeList(entries.vertices, entries.u[upper], entries.v[upper], values[upper])
 
 
+def _array(matrix: Any) -> NDArray[Any]:
+    if isinstance(matrix, np.ndarray):
+        return np.asarray(np.ma.filled(matrix, 0))  # a masked entry is no edge
+    if not isinstance(matrix, list | tuple):
+        raise InputError(
+            f"cannot take a {type(matrix).__name__} as a graph: "
+            "pass a NetworkX graph, a SciPy sparse matrix, a NumPy matrix, or read_graph(path)"
+        )
+    try:
+        return np.asarray(matrix, object) if matrix else np.zeros((0, 0))
+    except ValueError:
+        raise InputError("an adjacency matrix must be square, and these rows differ in shape") from None
+
+
+def _dense_entries(matrix: NDArray[Any]) -> tuple[Any, Any, Any]:
+    is_entry = matrix
+    if matrix.dtype == object:  # which may hold things that cannot be compared with zero
+        is_entry = np.frompyfunc(lambda entry: bool(_fault(entry) or entry), 1, 1)(matrix)
+    rows, columns = np.nonzero(is_entry)
+    return rows, columns, matrix[rows, columns]
+
+
+def _sparse_entries(matrix: Any) -> tuple[Any, Any, Any]:
+    """The stored entries that are not zero, in row-major order.
+
+    Repeated ones stay apart, as parallel edges, since SciPy's sum of them could round or overflow.
+    """
+    entries = sparse.coo_array(matrix, copy=True)
+    if (entries.data < 0).any():  # only their sum can be a weight
+        entries.data = entries.data.astype(np.result_type(entries.dtype, np.int64))
+        entries.sum_duplicates()
+    entries.eliminate_zeros()
+    order = np.argsort(indices(entries.row) * matrix.shape[0] + entries.col, kind="stable")
+    return entries.row[order], entries.col[order], entries.data[order]
+
+
 def _check_symmetric(entries: EdgeList) -> None:
     """`entries` are the non-zero ones, in row-major order."""
-    n, values = len(entries.vertices), entries.weights
-    places, mirrors = entries.u * n + entries.v, entries.v * n + entries.u
+    n, values, unit = len(entries.vertices), entries.weights, Fraction(1)
+    places = entries.u * n + entries.v
+    first = np.flatnonzero(np.diff(places, prepend=-1))
+    if len(first) < len(places):
+        whole = whole_weights(values)
+        places, values, unit = places[first], np.add.reduceat(whole.counts.astype(object), first), whole.unit
+    mirrors = places % max(n, 1) * n + places // max(n, 1)
     found = np.searchsorted(places, mirrors).clip(max=len(places) - 1)
     opposite = np.where(places[found] == mirrors, values[found], 0)
     for i in np.flatnonzero(opposite != values)[:1]:
-        u, v = entries.u[i], entries.v[i]
+        u, v = divmod(places[i], n)
+        one, other = (x if unit == 1 else float(x * unit) for x in (values[i], opposite[i]))
         raise InputError(
-            f"the matrix is not symmetric: entry ({u}, {v}) is {values[i]} and entry ({v}, {u}) is "
-            f"{opposite[i]}. Pass matrix + matrix.T to add up the two directions"
+            f"the matrix is not symmetric: entry ({u}, {v}) is {one} and entry ({v}, {u}) is "
+            f"{other}. Pass matrix + matrix.T to add up the two directions"
         )
 
 

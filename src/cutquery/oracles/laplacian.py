@@ -16,6 +16,13 @@ from cutquery.oracles.source import Source
 _SIZE_PROBES = 3
 
 
+def multiply(operator: Any, vector: NDArray[Any]) -> Any:
+    # SciPy's own laplacian(form="lo") has a matmat, and fails on a vector that is not a column.
+    if getattr(operator, "_CustomLinearOperator__matmat_impl", None) is not None:
+        return operator.matmat(vector.reshape(-1, 1))
+    return operator.matvec(vector)
+
+
 class LaplacianSource(Source):
     """The cut is x'Lx for the set's 0/1 vector x, which equals -(1 - x)'Lx.
 
@@ -39,19 +46,20 @@ class LaplacianSource(Source):
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
         for mask in batch.masks(self.n):
             outside = self._times(mask)[~mask]
-            if outside.dtype.kind != "f":
-                yield (-sum(outside.tolist()),)
-                continue
-            cut = 0.0 - math.fsum(outside.tolist())
-            if outside.max(initial=0) <= 0:  # error alone would have both signs
+            cut = 0 - (math.fsum if outside.dtype.kind == "f" else sum)(outside.tolist())
+            highest = outside.max(initial=0)
+            if highest > self.tolerance:
+                raise OracleError(
+                    "the Laplacian has a positive entry off its diagonal, which is a negative weight. "
+                    "If this is rounding, declare a larger tolerance"
+                )
+            if highest <= 0:  # error alone would have both signs
                 check_clear_of_error(cut, self._error)
-            elif self._error and outside.max() > self._error:
-                raise OracleError("the Laplacian has a positive entry off its diagonal: a negative weight")
             yield (cut,)
 
     def _times(self, vector: NDArray[Any]) -> NDArray[Any]:
         vector = vector.astype(np.int64 if self._is_whole and vector.dtype == bool else np.float64)
-        product = np.asarray(self._operator.matvec(vector)).ravel()
+        product = np.asarray(multiply(self._operator, vector)).ravel()
         if product.dtype.kind not in "if" or not np.isfinite(product).all():
             raise OracleError("the Laplacian's product must hold finite real numbers, of a signed type")
         return product

@@ -15,6 +15,7 @@ _DROPPED = re.compile(
 )
 _LIKE_A_RESISTOR = re.compile(r"r\S*\s+\S+\s+\S+\s+(r\s*=\s*)?[\d.{']\S*(\s+\S+=\S+)*", re.IGNORECASE)
 _UNIT_AS_POINT = re.compile(r"r\S*\s+\S+\s+\S+\s+\d+(r|k|m|meg|g)\d+(\s.*)?", re.IGNORECASE)
+_COMMA_AS_POINT = re.compile(r"r\S*\s+\S+\s+\S+\s+\d+,\d.*", re.IGNORECASE)
 _COMMENT = re.compile(r";|//|(^|\s)\$(\s|$)")
 _DEEPEST_INCLUDE = 16
 
@@ -73,6 +74,8 @@ def _checked(card: str, word: str, place: str) -> str:
     # ngspice would turn other letters into underscores, and so could merge two nodes.
     if not re.fullmatch(r"[\t -\[\]-~]*", card):
         raise InputError(f"{place}: outside comments, write in plain ASCII and without backslashes")
+    if _COMMA_AS_POINT.fullmatch(card):
+        raise InputError(f"{place}: write the value with a decimal point, not a comma")
     if _UNIT_AS_POINT.fullmatch(card):
         raise InputError(f"{place}: ngspice reads a value such as 4k7 as 4k. Write 4.7k")
     return card

@@ -39,7 +39,7 @@ class ProgramSource(PooledSource["_Process"]):
                 lines = process.exchange(["\t".join(["cut", *names]) for names in sets])
                 numbers = [number_on_line(line) for line in lines]
                 if None in numbers:
-                    raise process.failure(f"answered {lines[numbers.index(None)]!r:.200}, which is no number")
+                    raise process.failure(_no_number(lines[numbers.index(None)]))
             yield numbers
 
     def _list_vertices(self) -> Labels:
@@ -115,12 +115,9 @@ class _Process:
         if not data.endswith(b"\n"):
             raise self._silence()
         try:
-            line = data.decode().rstrip("\r\n")
+            return data.decode().rstrip("\r\n")
         except UnicodeDecodeError:
             raise self.failure(f"wrote {data!r:.200}, which is not UTF-8") from None
-        if line.startswith("error "):
-            raise self.failure(f"reported an error: {line[6:]:.500}")
-        return line
 
     def _silence(self) -> OracleError:
         status = self._wait()
@@ -165,6 +162,12 @@ class _Process:
                     self._child.kill()
                 else:
                     os.killpg(self._child.pid, signal.SIGKILL)
+
+
+def _no_number(line: str) -> str:
+    if line.startswith(("error\t", "error ")):
+        return f"reported an error: {line[6:]:.500}"
+    return f"answered {line!r:.200}, which is no number"
 
 
 def _arguments(command: Command) -> list[str]:

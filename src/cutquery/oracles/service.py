@@ -3,12 +3,13 @@
 import json
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import urllib3
-from urllib3.exceptions import HTTPError, InvalidHeader, LocationParseError, MaxRetryError
+from urllib3.exceptions import HTTPError, InvalidHeader, LocationParseError
 
 from cutquery.batch import Batch
 from cutquery.errors import InputError, OracleError
@@ -19,23 +20,9 @@ from cutquery.oracles.wire import TOKEN_ENV, exact_number, sent_labels, token_in
 
 # The usual limit of a reverse proxy. A larger batch is split without being tried.
 _USUAL_REQUEST_BYTES = 1_000_000
-_LONGEST_WAIT = 3600
-_BACKOFF_SECONDS = 0.25
 _TOO_LARGE = 413
-
-
-class _Retry(urllib3.Retry):
-    def get_backoff_time(self) -> float:
-        return super().get_backoff_time() or self.backoff_factor  # urllib3 makes its first retry at once
-
-    def get_retry_after(self, response: urllib3.BaseHTTPResponse) -> float | None:
-        try:
-            seconds = super().get_retry_after(response)
-        except InvalidHeader:
-            return None
-        if seconds is not None and seconds > _LONGEST_WAIT:
-            raise HTTPError(f"status {response.status}, and Retry-After asks to wait for over an hour")
-        return seconds
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+_FIRST_BACKOFF, _LONGEST_BACKOFF, _LONGEST_RETRY_AFTER = 0.25, 60, 3600  # seconds
 
 
 class _TooLarge(OracleError):
@@ -101,7 +88,7 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
 
     def _request(self, resource: str, body: bytes | None) -> list[Any]:
         """The list that the reply holds under the name of the resource."""
-        response = self._send(f"{self._path}/{resource}", body)
+        response = self._send_patiently(f"{self._path}/{resource}", body)
         if isinstance(response, str):
             raise self._failure("did not answer", response)
         status, text = response.status, response.data.decode("utf-8-sig", errors="replace")
@@ -123,28 +110,33 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
             raise _TooLarge(str(self._failure(f"refused one set of {len(body or b''):,} bytes", said)))
         raise self._failure(f"answered /{resource} with status {status}", said)
 
+    def _send_patiently(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
+        """Not urllib3's retries, which log a broken reply even if it repeats the token."""
+        backoff = _FIRST_BACKOFF
+        for _ in range(self._retries):
+            response = self._send(path, body)
+            if not isinstance(response, str) and response.status not in _WORTH_RETRYING:
+                return response
+            asked_for = 0 if isinstance(response, str) else _retry_after(response)
+            if asked_for > _LONGEST_RETRY_AFTER:
+                raise self._failure("asks, in Retry-After, to be left alone for over an hour")
+            time.sleep(max(backoff, asked_for))
+            backoff = min(2 * backoff, _LONGEST_BACKOFF)
+        return self._send(path, body)
+
     def _send(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
         """A failure is returned as text: its exception could hold the token, so it must not be chained."""
         headers = {"Accept": "application/json", "Content-Type": "application/json"}
         if token := token_in(self._token_env):
             headers["Authorization"] = f"Bearer {token}"
-        retries = _Retry(
-            total=self._retries,
-            other=0,  # such as a bad certificate, which will not get better
-            allowed_methods=None,  # asking twice is safe, though it is a POST
-            status_forcelist=(408, 429, 500, 502, 503, 504),
-            backoff_factor=_BACKOFF_SECONDS,
-            raise_on_status=False,
-        )
         method = "GET" if body is None else "POST"
         try:
             with self._pool.borrowed() as connection:
                 return connection.urlopen(
-                    method, path, body, headers, retries, redirect=False, timeout=self._timeout
+                    method, path, body, headers, retries=False, redirect=False, timeout=self._timeout
                 )
         except HTTPError as error:
-            reason = error.reason if isinstance(error, MaxRetryError) else error
-            return re.sub(r"^\S*HTTPS?Connection.*?[>)]: ", "", str(reason))
+            return re.sub(r"^\S*HTTPS?Connection.*?[>)]: ", "", str(error))
 
     def _token_advice(self) -> str:
         variable = self._token_env or TOKEN_ENV
@@ -155,6 +147,13 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
             quoted = quoted.replace(token, "[token]").replace(token.replace("/", "\\/"), "[token]")
         quoted = " ".join("".join(c if c.isprintable() else " " for c in quoted[:300]).split())
         return OracleError(f"{self._url} {what}" + (f": {quoted}" if quoted else ""))
+
+
+def _retry_after(response: urllib3.BaseHTTPResponse) -> float:
+    try:
+        return urllib3.Retry().get_retry_after(response) or 0
+    except (InvalidHeader, ValueError, OverflowError):
+        return 0
 
 
 def _checked_url(url: object) -> tuple[str, str]:

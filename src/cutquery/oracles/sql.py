@@ -27,6 +27,8 @@ class TableSource(PooledSource[Any]):
         with self._connection(InputError) as connection:
             types = self._database.column_types(connection, self._table)
             u, v, *weight = (self._column(name, types) for name in columns)
+            if u == v:
+                raise InputError(f"the two ends must be two different columns, not both {columns[0]!r}")
             weighing = self._weighing(weight[0]) if weight else Weighing("SUM(1)", "TRUE")
             self._check_rows(connection, u, v, weighing)
             self.labels = self._list_vertices(connection, u, v) if labels is None else labels
@@ -93,17 +95,17 @@ class TableSource(PooledSource[Any]):
 
     def _check_ends(self, connection: Any, end: Column) -> None:
         """Sums are cuts only if each end is one vertex, though '7' and '007' may be equal in its type."""
-        database, table = self._database, self._table
-        pairs = (
-            f"SELECT {_count('TRUE')} FROM ({database.labels(end)}) s JOIN {table} e ON {end.sql} = s.label"
-        )
-        [(rows, known, matches)] = connection.execute(
-            f"SELECT {_count('TRUE')}, {_count(database.is_bound(end))}, ({pairs}) FROM {table} e",
+        database, values = self._database, f"{end.sql} FROM {self._table} e"
+        [(rows, known, distinct, matching)] = connection.execute(
+            f"SELECT {_count('TRUE')}, {_count(database.is_bound(end))}, "
+            f"(SELECT {_count('TRUE')} FROM (SELECT DISTINCT {values}) d), "
+            f"(SELECT {_count('TRUE')} FROM ({database.labels(end)}) s WHERE s.label IN (SELECT {values})) "
+            f"FROM {self._table} e",
             database.bound(self._names),
         ).fetchall()
         if known < rows:
             raise self._bad_rows(rows - known, f"{end.sql[2:]} is none of the vertices")
-        if matches > rows:
+        if matching > distinct:
             raise InputError(f"two of the vertices are equal as values of column {end.sql[2:]}: keep one")
 
     def _bad_rows(self, count: int, fault: str) -> InputError:

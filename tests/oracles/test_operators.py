@@ -1,0 +1,164 @@
+"""Laplacians and Ising energies."""
+
+from decimal import Decimal
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracles.boxes import assert_cuts_within_tolerance, assert_exact_cuts, edges_of, energy_of
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import LinearOperator
+from support import assert_spanning_forest, make_graph
+
+import cutquery as cq
+
+
+def islands(weights="floats"):
+    return nx.disjoint_union_all(make_graph(shape, weights, 16, 1) for shape in ("dense", "sparse", "star"))
+
+
+def incidence_form(graph):
+    incidence = nx.incidence_matrix(graph, oriented=True)
+    weights = np.array([w for _, _, w in edges_of(graph)])
+    return LinearOperator((len(graph),) * 2, lambda x: incidence @ (weights * (x @ incidence)), dtype=float)
+
+
+LAPLACIANS = {
+    "sparse": nx.laplacian_matrix,
+    "dense": lambda graph: nx.laplacian_matrix(graph).toarray(),
+    "csgraph": lambda graph: csgraph.laplacian(nx.adjacency_matrix(graph), form="lo"),
+    "incidence": incidence_form,
+}
+
+
+@pytest.mark.parametrize("form", LAPLACIANS)
+@pytest.mark.parametrize("weights", ["floats", "tenths", "wide"])
+def test_laplacians_in_every_form(form, weights):
+    graph = islands(weights)
+    oracle = cq.Oracle.from_laplacian(LAPLACIANS[form](graph))
+    assert_cuts_within_tolerance(graph, oracle)
+    assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
+    assert not cq.is_connected(oracle, rng=0)
+
+
+def test_a_whole_laplacian_is_exact_beyond_floats():
+    graph = nx.cycle_graph(9)
+    graph[0][1]["weight"] = 2**61 + 1
+    oracle = cq.Oracle.from_laplacian(nx.laplacian_matrix(graph))
+    assert oracle.tolerance == 0
+    assert_exact_cuts(graph, oracle)
+
+
+def test_an_operator_whose_error_reaches_every_entry():
+    graph = nx.circulant_graph(60, [3, 9])
+    spectrum = np.fft.fft(0.1 * nx.laplacian_matrix(graph).toarray()[0])
+    nx.set_edge_attributes(graph, 0.1, "weight")
+    operator = LinearOperator((60, 60), lambda x: np.fft.ifft(spectrum * np.fft.fft(x)).real, dtype=float)
+    oracle = cq.Oracle.from_laplacian(operator)
+    assert_cuts_within_tolerance(graph, oracle)
+    assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
+
+
+def in_single_precision(graph):
+    laplacian = nx.laplacian_matrix(graph).astype(np.float32)
+    couplings = nx.to_numpy_array(graph, dtype=np.float32)
+    operator = LinearOperator(laplacian.shape, lambda x: laplacian @ x.astype(np.float32), dtype=np.float32)
+    yield cq.Oracle.from_laplacian(operator)
+    yield cq.Oracle.from_ising(lambda s: -(z := s.astype(np.float32)) @ couplings @ z / 2, len(graph))
+
+
+def test_single_precision_gets_a_wider_tolerance():
+    graph = islands("tenths")
+    for oracle in in_single_precision(graph):
+        assert_cuts_within_tolerance(graph, oracle)
+        forest = cq.spanning_forest(oracle, rng=0)
+        assert set(forest.components) == set(map(frozenset, nx.connected_components(graph)))
+        assert all(weight == pytest.approx(graph[u][v]["weight"], abs=1e-3) for u, v, weight in forest.edges)
+
+
+def test_a_bridge_below_a_laplacians_error_is_not_called_a_gap():
+    graph = nx.barbell_graph(5, 0)
+    graph[4][5]["weight"] = 1e-25
+    for task in (cq.spanning_forest, cq.is_connected):
+        with pytest.raises(cq.PrecisionError, match="precision ran out"):
+            task(cq.Oracle.from_laplacian(nx.laplacian_matrix(graph)), rng=0)
+
+
+@pytest.mark.parametrize(("tolerance", "uncounted"), [(None, 4), (1e-9, 0)])
+def test_products_that_are_no_queries(tolerance, uncounted):
+    laplacian, products = nx.laplacian_matrix(islands()), []
+    operator = LinearOperator(laplacian.shape, lambda x: products.append(x) or laplacian @ x, dtype=float)
+    forest = cq.spanning_forest(cq.Oracle.from_laplacian(operator, tolerance=tolerance), rng=0)
+    assert len(products) == forest.queries + uncounted
+
+
+@pytest.mark.parametrize(
+    ("laplacian", "message"),
+    [
+        (nx.adjacency_matrix(nx.path_graph(3)), "row 1 adds up to 2"),
+        (nx.normalized_laplacian_matrix(nx.star_graph(3)), "not a normalised Laplacian"),
+        (np.ones((2, 3)), "must be square"),
+        (nx.path_graph(3), "cannot take a Graph"),
+        (np.full((2, 2), np.nan), "finite real numbers"),
+        (np.zeros((2, 2), complex), "finite real numbers"),
+        (-nx.laplacian_matrix(nx.path_graph(3)) / 2, "negative weight"),
+        (nx.laplacian_matrix(nx.Graph([(0, 1, {"weight": -1}), (0, 2), (0, 3), (1, 2), (1, 3)])), "negative"),
+        (nx.laplacian_matrix(nx.DiGraph([(0, 1), (0, 2), (2, 3)])), "undirected"),
+    ],
+)
+def test_what_is_no_laplacian(laplacian, message):
+    with pytest.raises(cq.CutQueryError, match=message):
+        cq.spanning_forest(cq.Oracle.from_laplacian(laplacian), rng=0)
+
+
+@pytest.mark.parametrize("weights", ["unit", "any size", "fractions", "decimals"])
+def test_exact_energies_give_exact_couplings(weights):
+    graph = make_graph("sparse", weights, 24, seed=0)
+    oracle = cq.Oracle.from_ising(energy_of(graph, offset=12345), 24)
+    assert_exact_cuts(graph, oracle)
+    forest = cq.spanning_forest(oracle, rng=0)
+    assert_spanning_forest(graph, forest)
+    assert forest.resolution == 0
+    assert weights != "decimals" or isinstance(forest.edges[0][2], Decimal)
+
+
+@pytest.mark.parametrize("offset", [0, -1e9, "ground"])
+@pytest.mark.parametrize("weights", ["floats", "tenths"])
+def test_cancellation_neither_joins_islands_nor_invents_edges(weights, offset):
+    graph = islands(weights)
+    couplings = nx.to_numpy_array(graph)
+    constant = couplings.sum() / 2 if offset == "ground" else offset
+    oracle = cq.Oracle.from_ising(lambda s: constant - s @ couplings @ s / 2, len(graph))
+    for seed in range(3):
+        forest = cq.spanning_forest(oracle, rng=seed)
+        assert set(forest.components) == set(map(frozenset, nx.connected_components(graph)))
+        assert all(abs(w - graph[u][v]["weight"]) < 20 * forest.resolution for u, v, w in forest.edges)
+
+
+def test_only_the_ground_energy_is_no_query():
+    energy, seen = energy_of(nx.path_graph(12)), []
+    forest = cq.spanning_forest(cq.Oracle.from_ising(lambda s: seen.append(s) or energy(s), 12), rng=0)
+    assert len(seen) == forest.queries + 1
+    assert seen[0].tolist() == [1] * 12
+    assert set(np.concatenate(seen)) == {-1, 1}
+
+
+@pytest.mark.parametrize(
+    ("energy", "message"),
+    [
+        (lambda s: s[:-1] @ s[1:], "lowers the energy"),
+        (lambda s: -s[:-1] @ s[1:] - s.sum(), "undirected|complement|other side"),
+        (lambda s: None, "finite number, not None"),
+        (lambda s: -s[:-1] * s[1:], "finite number, not array"),
+        (lambda s: 0.0 if s.min() > 0 else np.nan, "finite number, not nan"),
+    ],
+)
+def test_what_is_no_ferromagnet(energy, message):
+    with pytest.raises(cq.OracleError, match=message):
+        cq.spanning_forest(cq.Oracle.from_ising(energy, 8), rng=0)
+
+
+@pytest.mark.parametrize("n", [0, 1])
+def test_too_few_vertices_for_an_edge(n):
+    for oracle in (cq.Oracle.from_ising(lambda s: 0.5, n), cq.Oracle.from_laplacian(np.zeros((n, n)))):
+        assert len(cq.spanning_forest(oracle).components) == n
