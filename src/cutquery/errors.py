@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cutquery.results import Forest
+    from cutquery.results import Subgraph
 
 Evidence = Sequence[tuple[frozenset[Hashable], object]]
 
@@ -32,6 +32,7 @@ class PrecisionError(OracleError):
     """An edge exists, but is too light to locate with answers this precise.
 
     From `spanning_forest` and `connected_components`, `partial` is the forest of the edges that were proved.
+    From `reconstruct`, it holds the edges that were found.
     """
 
-    partial: "Forest | None" = None
+    partial: "Subgraph | None" = None

@@ -51,8 +51,9 @@ def union_cuts(
     its degrees.
     """
     base_cuts, pool_cuts = bases.sums(problem.degrees), pools.sums(problem.degrees)
-    wanted = pools.sizes > 1 if ask_pools is None else (pools.sizes > 1) & ask_pools
-    lone_bases = np.flatnonzero((np.bincount(base, minlength=len(bases)) > 0) & (bases.sizes > 1))
+    free = int(problem.has_degrees)
+    wanted = pools.sizes > free if ask_pools is None else (pools.sizes > free) & ask_pools
+    lone_bases = np.flatnonzero((np.bincount(base, minlength=len(bases)) > 0) & (bases.sizes > free))
     lone_pools = np.flatnonzero((np.bincount(pool, minlength=len(pools)) > 0) & wanted)
     answers = yield Batch(
         bases,

@@ -86,6 +86,8 @@ class Problem:
     one: int | None
     rng: np.random.Generator
     found: Findings
+    #: False where a subroutine runs alone. `degrees` are all 0 then, and `crosses` asks what it needs.
+    has_degrees: bool = True
 
     @property
     def n(self) -> int:
