@@ -135,10 +135,19 @@ def test_cancellation_neither_joins_islands_nor_invents_edges(weights, offset):
         assert all(abs(w - graph[u][v]["weight"]) < 20 * forest.resolution for u, v, w in forest.edges)
 
 
-def test_only_the_ground_energy_is_no_query():
-    energy, seen = energy_of(nx.path_graph(12)), []
-    forest = cq.spanning_forest(cq.Oracle.from_ising(lambda s: seen.append(s) or energy(s), 12), rng=0)
-    assert len(seen) == forest.queries + 1
+def test_an_energy_whose_ground_value_hides_its_size():
+    graph = islands()
+    laplacian = nx.laplacian_matrix(graph).toarray()
+    oracle = cq.Oracle.from_ising(lambda s: (s + 1) @ laplacian @ (s + 1) / 2, len(graph))
+    assert_cuts_within_tolerance(graph, oracle)
+    assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
+
+
+@pytest.mark.parametrize(("offset", "tolerance", "uncounted"), [(0, None, 1), (0.1, None, 5), (0.1, 1e-9, 1)])
+def test_energies_that_are_no_queries(offset, tolerance, uncounted):
+    energy, seen = energy_of(nx.path_graph(12), offset), []
+    oracle = cq.Oracle.from_ising(lambda s: seen.append(s) or energy(s), 12, tolerance=tolerance)
+    assert cq.spanning_forest(oracle, rng=0).queries + uncounted == len(seen)
     assert seen[0].tolist() == [1] * 12
     assert set(np.concatenate(seen)) == {-1, 1}
 

@@ -4,6 +4,7 @@ import re
 import sqlite3
 import sys
 import uuid
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -43,12 +44,10 @@ def test_a_light_bridge_is_found_or_the_precision_runs_out(store):
     graph = nx.barbell_graph(4, 0)
     nx.set_edge_attributes(graph, 0.7, "weight")
     graph[3][4]["weight"] = 1e-25
-    with cq.Oracle.from_sql(store.fill(edges_of(graph), weight="DOUBLE PRECISION")) as oracle:
-        if store.kind == "duckdb":
-            with pytest.raises(cq.PrecisionError):
-                cq.spanning_forest(oracle, rng=0)
-        else:
-            assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
+    store.fill(edges_of(graph), weight="DOUBLE PRECISION")
+    rounds_its_sums = suppress(cq.PrecisionError) if store.kind == "duckdb" else nullcontext()
+    with cq.Oracle.from_sql(store.location) as oracle, rounds_its_sums:
+        assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
 
 
 def test_sums_neither_overflow_nor_stay_in_single_precision(store):

@@ -19,7 +19,7 @@ Energy = Callable[[NDArray[np.int64]], object]
 
 
 class IsingSource(Source):
-    """Evaluates the ground energy once, when it is made. That is no query, and shows the error's size."""
+    """Evaluates at once the ground energy, and what sets a default tolerance. These are no queries."""
 
     def __init__(self, energy: Energy, n: int, tolerance: float | None) -> None:
         self._energy, self._n = energy, n
@@ -28,8 +28,7 @@ class IsingSource(Source):
         if isinstance(ground, Decimal):
             self.number_type = Decimal
         if tolerance is None:
-            is_float = isinstance(ground, float | np.floating)
-            tolerance = rounding_error(abs(float(ground)), n * n // 2, [type(ground)]) if is_float else 0
+            tolerance = self._own_error(ground) if isinstance(ground, float | np.floating) else 0
         self.tolerance = tolerance
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
@@ -47,6 +46,15 @@ class IsingSource(Source):
                 yield (type(energy)(float(cut)),)
             else:
                 yield (cut.numerator if cut.denominator == 1 else cut,)
+
+    def _own_error(self, ground: Any) -> float:
+        """A constant in the energy may hide the size of its terms, so the couplings are added up too.
+
+        Any two spins differ in some bit of their numbers, so each coupling is in one of these cuts.
+        """
+        turned = (np.arange(self._n) >> bit & 1 == 1 for bit in range(max(self._n - 1, 0).bit_length()))
+        couplings = sum(abs(float(self._energy_of(mask)) - float(ground)) for mask in turned) / 2
+        return rounding_error(max(abs(float(ground)), couplings), self._n**2 // 2, [type(ground)])
 
     def _energy_of(self, turned: NDArray[np.bool_]) -> Any:
         energy = self._energy(np.where(turned, -1, 1))

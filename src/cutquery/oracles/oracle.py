@@ -223,7 +223,8 @@ class Oracle:
         """`energy(s)` is a constant minus the sum over pairs of J[i, j] * s[i] * s[j], with no J negative.
 
         It gets an array of n spins, each 1 or -1, and the weights are the couplings J. The energy of
-        aligned spins is evaluated at once, and not counted. It sets the default tolerance of floats.
+        aligned spins is evaluated at once, and not counted. If it is a float and there is no `tolerance`,
+        so are log2(n) more, which give the size of the rounding error.
         """
         from cutquery.oracles.ising import IsingSource
 
