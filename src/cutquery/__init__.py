@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from cutquery import paper as paper
+    from cutquery.coins import Coins as Coins
+    from cutquery.coins import weigh_coins as weigh_coins
     from cutquery.errors import CutQueryError as CutQueryError
     from cutquery.errors import InputError as InputError
     from cutquery.errors import OracleError as OracleError
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
 
 # Each public name is imported on first use, so that the command starts without NumPy and SciPy.
 _HOMES = {
+    "Coins": "coins",
     "Connectivity": "results",
     "CutQueryError": "errors",
     "Forest": "results",
@@ -35,12 +39,15 @@ _HOMES = {
     "read_graph": "files.reading",
     "reconstruct": "reconstruction",
     "spanning_forest": "tasks",
+    "weigh_coins": "coins",
 }
 __all__ = list(_HOMES)
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "paper":
+            return import_module("cutquery.paper")
         if name not in _HOMES:
             raise AttributeError(f"module 'cutquery' has no attribute {name!r}")
         return getattr(import_module(f"cutquery.{_HOMES[name]}"), name)

@@ -20,7 +20,7 @@ from cutquery.files.atomic import replacing
 from cutquery.oracles.oracle import Oracle
 from cutquery.reconstruction import reconstruct
 from cutquery.results import Forest, Subgraph
-from cutquery.sets import Indices, indices
+from cutquery.sets import Indices
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def checked_run(graph: EdgeList, method: str, seed: int, is_unit: bool = False) 
 def fault_in(result: Subgraph, graph: EdgeList) -> str | None:
     """What keeps `result` from being a spanning forest, or else all, of a graph from `make_graph`."""
     n = len(graph.vertices)
-    u, v = (indices([edge[end] for edge in result.edges]) for end in (0, 1))
+    u, v = (np.array([edge[end] for edge in result.edges], np.int64) for end in (0, 1))
     true_pairs = np.append(graph.u * n + graph.v, n * n)
     pairs = np.minimum(u, v) * n + np.maximum(u, v)
     places = np.searchsorted(true_pairs, pairs)

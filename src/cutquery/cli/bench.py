@@ -8,7 +8,7 @@ import click
 _LINE = "{:<14}{:<11}{:<13}{:>10}{:>6}{:>12}{:>10}{:>8}{:>9}"
 
 
-def _list_option(name: str, default: str, item: click.ParamType, help: str) -> Callable[[Any], Any]:
+def _list_option(name: str, default: str, item: Any, help: str) -> Callable[[Any], Any]:
     def split(context: click.Context, option: click.Parameter, text: str) -> list[Any]:
         return list(dict.fromkeys(item.convert(part.strip(), option, context) for part in text.split(",")))
 

@@ -14,9 +14,9 @@ from cutquery.weighing.guessing import Guesses, layout_for
 _WAVE = 1 << 15
 # By a pool's price: the fewest piles that pooling can pay for, in whole numbers and by guessing.
 _FEWEST_WHOLE = indices([0, 6, 30])
-_FEWEST_GUESSED = indices([0, 10, 70])
+_FEWEST_GUESSED = indices([0, 10, 60])
 # Where more than this part of the piles split at the last level, guessing costs more than it saves.
-_HOPELESS = 0.4
+_HOPELESS = 0.55
 # A pile is guessed only if it weighs this many times the error that a matrix's rows add up to.
 _CLEARANCE = 32
 

@@ -16,21 +16,18 @@ from cutquery.algorithms.reconstruction.bipartite import Routine, neighbours
 from cutquery.algorithms.reconstruction.cells import unions
 from cutquery.algorithms.reconstruction.general import all_edges
 from cutquery.algorithms.steps import Contradiction, Steps, staged
-from cutquery.sets import Amounts, Indices, Sets, indices
+from cutquery.sets import Amounts, Flags, Indices, Sets, indices
 
 BMDET = Routine(counts_edges=True)
 
-# The paper's thresholds stay under 7 for any graph that fits in a computer. These floors cost less.
-_LEAST_RESIDUAL_DEGREE = 16
-_LEAST_FOREST_DEGREE = 64
+# The paper's L is under 2 for any graph that fits in a computer. This floor saves queries and rounds.
+_LEAST_L = 16
 
 
 def default_thresholds(n: int) -> tuple[float, float]:
     """L and D. They grow as the paper's do, so its bound holds."""
-    log = math.log2(max(n, 16))
-    return max(_LEAST_RESIDUAL_DEGREE, log / math.log2(log) ** 2), max(
-        _LEAST_FOREST_DEGREE, log / math.log2(log)
-    )
+    log_n = math.log2(max(n, 16))
+    return max(_LEAST_L, log_n / math.log2(log_n) ** 2), log_n / math.log2(log_n)
 
 
 def deterministic(
@@ -47,7 +44,7 @@ def discover_components(problem: Problem, threshold: float | None = None) -> Ste
     """
     if problem.one is None:
         return  # answers too rough to count edges with
-    least = math.ceil(threshold or default_thresholds(problem.n)[0]) * problem.one
+    least = math.ceil(min(threshold or default_thresholds(problem.n)[0], 2**62)) * problem.one
     is_active, first = np.ones(problem.n, bool), indices([0])
     for start in range(problem.n):
         queue = deque([start] if is_active[start] else [])
@@ -67,7 +64,7 @@ def discover_components(problem: Problem, threshold: float | None = None) -> Ste
 
 
 def join_components(problem: Problem, threshold: float | None = None) -> Steps[None]:
-    """Algorithm 6: complete the forest. D = `threshold` is the degree above which H_i is reconstructed."""
+    """Algorithm 6: complete the forest. Above the degree D = `threshold`, H_i is reconstructed."""
     live = np.flatnonzero(problem.found.unexplained > 0)
     whole = problem.found.partition()
     pseudo_graph = yield from staged("pseudo-graph", _pseudo_graph(problem, whole))
@@ -84,6 +81,8 @@ def join_components(problem: Problem, threshold: float | None = None) -> Steps[N
     degrees = np.bincount(np.concatenate((parent, child)), minlength=len(parts))
     limit = default_thresholds(problem.n)[1] if threshold is None else threshold
     is_high = (degrees[parent] > limit) & (parts.sizes[parent] > 1)
+    if threshold is None:
+        is_high &= _pooling_pays(parent, weights // (problem.one or weights), degrees)
     rows = whole.take(child[is_high])
     graphs = neighbours(problem, rows, parent[is_high], parts, weights[is_high], BMDET)
     row, ends, end_weights = yield from staged("high degrees", graphs)
@@ -94,6 +93,12 @@ def join_components(problem: Problem, threshold: float | None = None) -> Steps[N
     far = parts.take(np.concatenate((child[is_high][row], child[~is_high])))
     weights = np.concatenate((end_weights[one_each], weights[~is_high]))
     yield from staged("bisection", bin_search(problem, near, far, weights))
+
+
+def _pooling_pays(parent: Indices, edges: Amounts, degrees: Indices) -> Flags:
+    """A halving costs about 4m / log m queries for all m edges of H_i, or one a neighbour by bisection."""
+    m = np.bincount(parent, np.minimum(edges, 2**52).astype(float))[parent]
+    return np.asarray(4 * m < degrees[parent] * np.log2(m))
 
 
 def _pseudo_graph(problem: Problem, parts: Sets) -> Steps[Findings]:

@@ -1,5 +1,6 @@
 """Algorithms 1 to 4: a spanning forest with zero error, in O(n) queries in expectation (Theorem 1.1)."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from cutquery.algorithms.measure import weights_into
 from cutquery.algorithms.paper.representatives import Representatives
 from cutquery.algorithms.paper.searching import dfs_spanning_forest
 from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.reconstruction.bipartite import Routine, bipartite_edges
+from cutquery.algorithms.reconstruction.bipartite import Routine, blue_ends, red_ends
 from cutquery.algorithms.steps import Steps, staged
 from cutquery.sets import Indices, Sets
 
@@ -26,19 +27,30 @@ _MOST_ATTEMPTS = 64
 def skeleton_reduce(
     problem: Problem, reds: Indices, blues: Indices, routine: Routine, *, keep_cycles: bool = False
 ) -> Steps[None]:
-    """Algorithm 1: find an edge at every red vertex that has a blue neighbour."""
+    """Algorithm 1: find an edge at every red vertex that has a blue neighbour.
+
+    The next iteration needs only the red ends of E_i. So the blue ends of all iterations wait, and are
+    found side by side: that saves rounds, and asks about the same cuts.
+    """
+    samples: list[Indices] = []
+    halves = []
     for i in range(max(len(blues) - 1, 0).bit_length() + 1):
         sample = blues[problem.rng.random(len(blues)) * len(blues) < 2**i]
         if len(reds) and len(sample):
-            u, v, weights = yield from bipartite_edges(problem, Sets.of([reds]), Sets.of([sample]), routine)
-            problem.found.add(u, v, weights, keep_cycles=keep_cycles)
-            reds = reds[~np.isin(reds, u)]
+            graph, ends, weights = yield from red_ends(problem, Sets.of([reds]), Sets.of([sample]), routine)
+            halves.append((graph + len(samples), ends, weights))
+            samples.append(sample)
+            reds = reds[~np.isin(reds, ends)]
+    if samples:
+        graph, ends, weights = map(np.concatenate, zip(*halves, strict=True))
+        edges = yield from blue_ends(problem, graph, ends, weights, Sets.of(samples), routine)
+        problem.found.add(*edges, keep_cycles=keep_cycles)
 
 
 def reduce_components(problem: Problem, components: Sets, routine: Routine, budget: float) -> Steps[bool]:
     """Algorithm 2: leave at most 7/8 of the unfinished components, or return False for ABORT.
 
-    `components` comes from `Representatives.renew`. Edges found before an abort are real, and are kept.
+    `components` comes from `Representatives.renew`.
     """
     t = len(components)
     is_blue = problem.rng.random(t) < 0.5
@@ -50,31 +62,25 @@ def reduce_components(problem: Problem, components: Sets, routine: Routine, budg
     return (yield from _within(budget * t, skeleton_reduce(problem, reds, blues, routine)))
 
 
-def zero_error_reduce(
-    problem: Problem, representatives: Representatives, components: Sets, routine: Routine, budget: float
-) -> Steps[Sets | None]:
-    """Algorithm 3: repeat Algorithm 2 until 7/8 of the components are left, and return those.
-
-    None means that it gave up.
-    """
-    goal = 7 / 8 * len(components)
+def zero_error_reduce(problem: Problem, components: Sets, routine: Routine, budget: float) -> Steps[bool]:
+    """Algorithm 3: repeat Algorithm 2 until it does not abort. False means that it gave up."""
     for _ in range(_MOST_ATTEMPTS):
-        before = problem.found.components
-        yield from reduce_components(problem, components, routine, budget)
-        if problem.found.components < before:
-            components = yield from staged("representatives", representatives.renew())
-        if len(components) <= goal:
-            return components
-    return None
+        if (yield from reduce_components(problem, components, routine, budget)):
+            return True
+    return False
 
 
 def randomized(problem: Problem, routine: Routine = GR2, budget: float = BUDGET) -> Steps[None]:
     """Algorithm 4."""
+    log_n = math.log2(max(problem.n, 2))
     representatives = Representatives(problem)
-    components: Sets | None = yield from staged("representatives", representatives.renew())
-    while components is not None and len(components) ** 2 > max(problem.n, 1):
-        components = yield from zero_error_reduce(problem, representatives, components, routine, budget)
     components = yield from staged("representatives", representatives.renew())
+    for _ in range(math.ceil(6 * math.log2(log_n))):
+        if len(components) <= log_n or not (
+            yield from zero_error_reduce(problem, components, routine, budget)
+        ):
+            break
+        components = yield from staged("representatives", representatives.renew())
     yield from staged("depth-first search", dfs_spanning_forest(problem, components))
 
 

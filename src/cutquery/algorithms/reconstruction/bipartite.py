@@ -10,7 +10,6 @@ from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.cells import Cells
 from cutquery.algorithms.reconstruction.known import KnownCuts
 from cutquery.algorithms.steps import Steps, staged
-from cutquery.batch import Batch
 from cutquery.sets import Amounts, Indices, Sets
 from cutquery.weighing.halving import Piles, heavy_coins
 from cutquery.weighing.shares import Rules
@@ -35,18 +34,33 @@ def bipartite_edges(
     O(m log log m), or O(m) in expectation if the routine shuffles. `known` saves queries where the edges
     within each side are found already.
     """
-    if routine.shuffles:
-        reds, blues = _shuffled(problem, reds), _shuffled(problem, blues)
+    graph, ends, weights = yield from red_ends(problem, reds, blues, routine, known)
+    return (yield from blue_ends(problem, graph, ends, weights, blues, routine, known))
+
+
+def red_ends(
+    problem: Problem, reds: Sets, blues: Sets, routine: Routine, known: KnownCuts | None = None
+) -> Steps[Edges]:
+    """The first half: each vertex of `reds[i]` that is joined to `blues[i]`, as (i, red, weight)."""
     each = np.arange(len(reds))
-    if known is None:
-        totals = yield from staged("totals", crosses(problem, blues, reds, each, each))
-    else:
-        answers = yield from staged("totals", _ask(Batch(blues, reds, each, each)))
-        totals = (known.of(blues) + known.of(reds) - answers) // 2
-    red_ends = neighbours(problem, blues, each, reds, totals, routine, known)
-    graph, ends, weights = yield from staged("red ends", red_ends)
-    blue_ends = neighbours(problem, Sets.singletons(ends), graph, blues, weights, routine, known)
-    row, v, weights = yield from staged("blue ends", blue_ends)
+    totals = yield from staged(
+        "totals", (known.crosses if known else partial(crosses, problem))(blues, reds, each, each)
+    )
+    return (yield from staged("red ends", neighbours(problem, blues, each, reds, totals, routine, known)))
+
+
+def blue_ends(
+    problem: Problem,
+    graph: Indices,
+    ends: Indices,
+    weights: Amounts,
+    blues: Sets,
+    routine: Routine,
+    known: KnownCuts | None = None,
+) -> Steps[Edges]:
+    """The second half: the edges at the red ends."""
+    search = neighbours(problem, Sets.singletons(ends), graph, blues, weights, routine, known)
+    row, v, weights = yield from staged("blue ends", search)
     u = ends[row]
     if problem.noise:
         weights = yield from staged("confirm", pair_weights(problem, u, v))
@@ -66,16 +80,11 @@ def neighbours(
 
     `totals[i]` is the weight between the two sets.
     """
+    order = candidates.members
+    if routine.shuffles:
+        order = order[np.lexsort((problem.rng.random(len(order)), candidates.owners))]
     piles = Piles(np.arange(len(rows)), candidates.starts[graph], candidates.starts[graph + 1], totals)
-    cells = partial(Cells, problem, rows, graph, candidates.members, known)
+    cells = partial(Cells, problem, rows, graph, order, known)
     rules = Rules(problem.one, routine.counts_edges, problem.floor)
     row, position, weights = yield from heavy_coins(piles, cells, rules)
-    return row, candidates.members[position], weights
-
-
-def _shuffled(problem: Problem, sets: Sets) -> Sets:
-    return Sets(sets.starts, sets.members[np.lexsort((problem.rng.random(len(sets.members)), sets.owners))])
-
-
-def _ask(batch: Batch) -> Steps[Amounts]:
-    return (yield batch)
+    return row, order[position], weights

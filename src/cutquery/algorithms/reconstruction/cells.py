@@ -8,13 +8,14 @@ kinds of group let one CROSS query weigh any of their cells together:
   all their halves.
 """
 
+from functools import partial
+
 import numpy as np
 
-from cutquery.algorithms.measure import crosses, impossible_cross
+from cutquery.algorithms.measure import crosses
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.known import KnownCuts
 from cutquery.algorithms.steps import Contradiction, Steps
-from cutquery.batch import Batch
 from cutquery.sets import Amounts, Flags, Indices, Sets, indices, offsets
 from cutquery.weighing.halving import Piles
 
@@ -43,7 +44,8 @@ class Cells:
         known: KnownCuts | None,
         piles: Piles,
     ) -> None:
-        self._problem, self._rows, self._order, self._known, self._piles = problem, rows, order, known, piles
+        self._problem, self._rows, self._order, self._piles = problem, rows, order, piles
+        self._crosses = known.crosses if known else partial(crosses, problem)
         _, one_pile, self._block = np.unique(piles.first, return_index=True, return_inverse=True)
         self._blocks = piles.take(one_pile)
         self.groups, self._in_star = _fewest_groups(piles.owner, self._block, graph[piles.owner])
@@ -51,7 +53,6 @@ class Cells:
         self.prices = np.ones(self.groups.max() + 1, np.int64)
         self.prices[self.groups[~self._in_star]] = 2 if known is None else 1
         self._sides: dict[bool, tuple[Sets, Sets, Indices]] = {}
-        self._base_cuts: Amounts | None = None
 
     def weigh(self, pools: Sets, *, right: bool = False) -> Steps[Amounts]:
         if right not in self._sides:
@@ -64,7 +65,8 @@ class Cells:
             # Queries of one base stay together, which spares the oracle work.
             chosen = np.flatnonzero(in_round == number)
             chosen = chosen[np.argsort(base[chosen], kind="stable")]
-            weights[chosen] = yield from self._crosses(bases, base[chosen], unions(parts, pools.take(chosen)))
+            spelled = unions(parts, pools.take(chosen))
+            weights[chosen] = yield from self._crosses(bases, spelled, base[chosen], np.arange(len(chosen)))
         return weights
 
     def impossible(self, pile: int) -> Contradiction:
@@ -87,18 +89,6 @@ class Cells:
         in_base, one_pile = np.unique(np.where(self._in_star, row, half), return_index=True)
         bases = unions(parts, Sets.grouped(in_base, self.groups[one_pile], len(self.prices)))
         return bases, parts, np.where(self._in_star, half, row)
-
-    def _crosses(self, bases: Sets, base: Indices, pools: Sets) -> Steps[Amounts]:
-        each = np.arange(len(pools))
-        if self._known is None:
-            return (yield from crosses(self._problem, bases, pools, base, each))
-        if self._base_cuts is None:
-            self._base_cuts = self._known.of(bases)  # known cuts are exact, so no right half is weighed
-        answers = yield Batch(bases, pools, base, each)
-        weights: Amounts = (self._base_cuts[base] + self._known.of(pools) - answers) // 2
-        for i in np.flatnonzero(weights < 0)[:1]:
-            raise impossible_cross(bases[base[i]], pools[i])
-        return weights
 
 
 def _fewest_groups(row: Indices, block: Indices, graph: Indices) -> tuple[Indices, Flags]:

@@ -3,8 +3,11 @@
 import numpy as np
 from scipy import sparse
 
+from cutquery.algorithms.measure import impossible_cross
 from cutquery.algorithms.problem import Problem
-from cutquery.sets import Amounts, Sets, indices
+from cutquery.algorithms.steps import Steps
+from cutquery.batch import Batch
+from cutquery.sets import NO_SETS, Amounts, Indices, Sets, indices
 
 
 class KnownCuts:
@@ -13,6 +16,7 @@ class KnownCuts:
     def __init__(self, problem: Problem) -> None:
         found, self._degrees = problem.found, problem.degrees
         weights, ends = np.array(found.weights, self._degrees.dtype), (indices(found.u), indices(found.v))
+        self._bases, self._base_cuts = NO_SETS, weights[:0]  # the same bases come round after round
         # Sparse products need int64, so large weights are taken a digit at a time.
         self._digit_bits = 62 - len(weights).bit_length()
         self._digits = [
@@ -22,7 +26,17 @@ class KnownCuts:
             for shift in range(0, int(weights.max(initial=0)).bit_length(), self._digit_bits)
         ]
 
-    def of(self, sets: Sets) -> Amounts:
+    def crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Steps[Amounts]:
+        """CROSS(bases[base[i]], pools[pool[i]]) for each i, at one query each."""
+        if self._bases is not bases:
+            self._bases, self._base_cuts = bases, self._cuts(bases)
+        apart = self._base_cuts[base] + self._cuts(pools)[pool]
+        weights: Amounts = (apart - (yield Batch(bases, pools, base, pool))) // 2
+        for i in np.flatnonzero(weights < 0)[:1]:
+            raise impossible_cross(bases[base[i]], pools[pool[i]])
+        return weights
+
+    def _cuts(self, sets: Sets) -> Amounts:
         cuts = sets.sums(self._degrees)
         if self._digits and (sets.sizes > 1).any():
             several = np.flatnonzero(sets.sizes > 1)

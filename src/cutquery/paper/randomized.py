@@ -1,0 +1,128 @@
+"""Algorithms 1 to 4, on labels. Their steps are in `cutquery.algorithms.paper.randomized`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Unpack
+
+from cutquery.algorithms.paper import randomized
+from cutquery.algorithms.paper.representatives import Representatives
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.reconstruction.bipartite import Routine
+from cutquery.algorithms.steps import Steps, staged
+from cutquery.oracles.oracle import Oracle
+from cutquery.paper.arguments import (
+    Labels,
+    Options,
+    check_number,
+    routine_named,
+    take_as_connected,
+    vertex_sets,
+)
+from cutquery.results import Forest, Subgraph
+from cutquery.run import Run
+from cutquery.sets import Sets
+from cutquery.subroutine_run import SubroutineRun
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Phase(Subgraph):
+    """The edges that one phase added, and the components that it left."""
+
+    #: The paper's t: how many components had an edge to another at the start.
+    unfinished: int
+    #: The paper's ABORT. Otherwise at least t/8 components were joined to others.
+    aborted: bool
+
+
+def skeleton_reduce(
+    oracle: Oracle, reds: Labels, blues: Labels, *, routine: str = "GR2", **options: Unpack[Options]
+) -> Subgraph:
+    """Algorithm 1: an edge at every red vertex that has a blue neighbour, from samples of doubling size.
+
+    Returns all the sampled edges as (red, blue, weight): at most 5 for each red vertex in expectation.
+
+    >>> import networkx as nx
+    >>> graph = Oracle.from_graph(nx.complete_bipartite_graph(50, 50))
+    >>> {red for red, _, _ in skeleton_reduce(graph, range(50), range(50, 100)).edges} == set(range(50))
+    True
+    """
+    run = SubroutineRun(oracle, "skeleton_reduce", **options)
+    chosen, sides = routine_named(routine, run), vertex_sets(run, [reds, blues])
+    run.solve(
+        lambda problem: randomized.skeleton_reduce(problem, sides[0], sides[1], chosen, keep_cycles=True)
+    )
+    return Subgraph(**run.subgraph())
+
+
+def reduce_components(
+    oracle: Oracle,
+    components: Iterable[Labels] = (),
+    *,
+    routine: str = "GR2",
+    budget: float | None = None,
+    **options: Unpack[Options],
+) -> Phase:
+    """Algorithm 2: one phase, which joins at least t/8 of the t unfinished components to others, or aborts.
+
+    `components` are known to be connected, and any other vertex stands alone. Reconstruction may ask for
+    `budget` times t cuts. The phase costs O(t) queries, beside O(n) in the stages "degrees" and
+    "representatives", which Algorithm 4 pays once for all phases.
+    """
+    run = Run(oracle, "reduce_components", **options)
+    return _phase(run, randomized.reduce_components, components, routine, budget)
+
+
+def zero_error_reduce(
+    oracle: Oracle,
+    components: Iterable[Labels] = (),
+    *,
+    routine: str = "GR2",
+    budget: float | None = None,
+    **options: Unpack[Options],
+) -> Phase:
+    """Algorithm 3: `reduce_components`, repeated until it does not abort.
+
+    It gives up after 64 aborts, as it must if the budget is too small for any phase.
+    """
+    run = Run(oracle, "zero_error_reduce", **options)
+    return _phase(run, randomized.zero_error_reduce, components, routine, budget)
+
+
+def randomized_forest(
+    oracle: Oracle, *, routine: str = "GR2", budget: float | None = None, **options: Unpack[Options]
+) -> Forest:
+    """Algorithm 4 and Theorem 1.1: a spanning forest with zero error, in O(n) queries in expectation.
+
+    With the defaults, this is `spanning_forest(oracle, "randomized")`. A small `budget` costs queries,
+    never correctness.
+    """
+    run = Run(oracle, "randomized", **options)
+    chosen, allowed = routine_named(routine, run), _budget(budget)
+    run.solve(lambda problem: randomized.randomized(problem, chosen, allowed))
+    return Forest(**run.subgraph())
+
+
+def _phase(
+    run: Run,
+    reduce: Callable[[Problem, Sets, Routine, float], Steps[bool]],
+    components: Iterable[Labels],
+    routine: str,
+    budget: float | None,
+) -> Phase:
+    parts, chosen, allowed = vertex_sets(run, components), routine_named(routine, run), _budget(budget)
+    unfinished = 0
+
+    def phase(problem: Problem) -> Steps[bool]:
+        nonlocal unfinished
+        take_as_connected(problem.found, parts)
+        open_components = yield from staged("representatives", Representatives(problem).renew())
+        unfinished = len(open_components)
+        return (yield from reduce(problem, open_components, chosen, allowed))
+
+    succeeded = run.solve(phase, spanning=False)
+    return Phase(**run.subgraph(), unfinished=unfinished, aborted=not succeeded)
+
+
+def _budget(budget: float | None) -> float:
+    check_number("budget", budget, least=0)
+    return randomized.BUDGET if budget is None else budget
