@@ -1,7 +1,7 @@
 """One run: drives an algorithm against an oracle through the gate, and keeps its account."""
 
 import secrets
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
@@ -119,9 +119,6 @@ class Run:
             "components": tuple(frozenset(members[part]) for part in map(slice, starts, starts[1:])),
             "history": tuple(self._history if self._history[-1] == last else [*self._history, last]),
         }
-
-    def labels(self, members: Indices) -> frozenset[Hashable]:
-        return self.gate.labels(members)
 
     def _solve(self, algorithm: Algorithm[T], spanning: bool) -> T | None:
         large_set = self._check_before_degrees() if self._stop_at_zero and self.n >= 4 else None

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 
+from cutquery.algorithms.auto.method import auto
 from cutquery.algorithms.paper.deterministic import deterministic
 from cutquery.algorithms.paper.randomized import randomized
 from cutquery.algorithms.search import search
@@ -14,7 +15,7 @@ from cutquery.results import Connectivity, Forest, Progress
 from cutquery.run import Algorithm, Run, Seed
 
 METHODS: dict[str, Algorithm[None]] = {
-    "auto": search,
+    "auto": auto,
     "randomized": randomized,
     "deterministic": deterministic,
     "search": search,

@@ -28,7 +28,7 @@ class Reply:
 def write_sheet(path: str, questions: Iterable[tuple[str, Sequence[str]]]) -> None:
     """One row for each (id, labels). A set is a JSON list, which no spreadsheet computes or converts."""
     table = io.StringIO()
-    rows = csv.writer(table)
+    rows = csv.writer(table, lineterminator="\n")
     rows.writerow(["id", "set", "answer"])
     for question, labels in questions:
         # A spreadsheet that splits at semicolons must not find the start of a formula after one.

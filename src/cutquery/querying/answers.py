@@ -21,7 +21,7 @@ def exact(answer: Answer) -> Fraction:
 def times(answer: Answer, factor: Fraction) -> Answer:
     """The answer in another unit. A float stays one, since its type says that it may be rounded."""
     product = exact(answer) * factor
-    if isinstance(answer, float | np.floating):
+    if isinstance(answer, float | np.floating) and abs(product) < float(np.finfo(type(answer)).max):
         return type(answer)(float(product))
     return product.numerator if product.denominator == 1 else product
 
@@ -40,6 +40,10 @@ def are_plain(chunk: Sequence[Any]) -> bool:
 
 
 def checked(answer: Any, place: int, tolerance: float) -> Answer:
+    if type(answer) is np.int64 and answer >= 0:
+        return int(answer)
+    if type(answer) is np.float64 and 0 <= answer < math.inf:
+        return float(answer)
     if isinstance(answer, np.ndarray) and answer.size == 1:
         answer = answer.flat[0]
     number: Answer

@@ -1,7 +1,7 @@
 """Carry a batch to the black box, directly or through an executor, and bring each answer back at once."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from itertools import count
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -29,7 +29,7 @@ class Courier:
         #: Queries of the last batch that reached the black box, or may have, and brought no answer.
         self.lost = 0
 
-    def prepare(self, size: int) -> int:
+    def prepare(self, size: int, queue_ahead: bool = False) -> int:
         """Get ready for a batch of `size` queries, and return how many can be in flight at once."""
         return min(size, self._source.batch_size or size)
 
@@ -47,7 +47,10 @@ class Courier:
 
 
 class ExecutorCourier(Courier):
-    """Keeps one call under way for each worker and no more, so that little is lost when a run stops."""
+    """Keeps one call under way for each worker, so that little is lost when a run stops.
+
+    With `queue_ahead` there are two, so that no worker waits for this thread.
+    """
 
     def __init__(self, source: Source, executor: Executor) -> None:
         if not callable(getattr(executor, "submit", None)) or not hasattr(executor, "shutdown"):
@@ -58,15 +61,18 @@ class ExecutorCourier(Courier):
         self._dask = getattr(self._executor, "_client", None) if _is_dask(self._executor) else None
         self._shipment = Shipment(source, is_on_dask=self._dask is not None)
         self._tickets = count()
-        self._workers = self._call_size = 1
+        self._slots = self._call_size = 1
 
-    def prepare(self, size: int) -> int:
+    def prepare(self, size: int, queue_ahead: bool = False) -> int:
+        workers = getattr(self._executor, "_max_workers", None) or _ASSUMED_WORKERS
         if self._dask is not None:
-            self._workers = max(1, sum(self._dask.nthreads().values()))
-        else:
-            self._workers = getattr(self._executor, "_max_workers", None) or _ASSUMED_WORKERS
-        self._call_size = min(-(-size // self._workers), self._source.batch_size or size)
-        return min(size, self._workers * self._call_size)
+            try:
+                workers = max(1, sum(self._dask.nthreads().values()))
+            except OSError as error:
+                raise OracleError(f"the Dask scheduler is out of reach: {error}") from error
+        self._slots = workers * (2 if queue_ahead else 1)
+        self._call_size = min(-(-size // workers), self._source.batch_size or size)
+        return min(size, self._slots * self._call_size)
 
     def deliver(self, batch: Batch, receive: Receiver) -> None:
         """After a failure, the calls under way are still collected.
@@ -74,13 +80,16 @@ class ExecutorCourier(Courier):
         The failure earliest in the batch is the one raised, as it would be without workers.
         """
         waiting = list(range(0, len(batch), self._call_size))[::-1]
-        free_slots = list(range(self._workers))
+        free_slots = list(range(self._slots))
         running: dict[Future[Any], tuple[int, int, int]] = {}
         finished: SimpleQueue[Future[Any]] = SimpleQueue()
         failures: dict[int, BaseException] = {}
         self.lost = 0
         try:
             while running or (waiting and not failures):
+                # A client that has lost its scheduler leaves its futures open for ever.
+                if self._dask is not None and self._dask.status in ("closing", "closed"):
+                    raise OracleError("the connection to the Dask scheduler is lost")
                 first = len(batch)
                 try:
                     if waiting and free_slots and not failures and finished.empty():
@@ -140,9 +149,12 @@ def _next_finished(finished: SimpleQueue[Future[Any]], running: dict[Future[Any]
 def _explained(failure: BaseException) -> BaseException:
     if isinstance(failure, BrokenExecutor):
         error = OracleError(f"the executor lost a worker and takes no more calls: {failure}")
-        error.__cause__ = failure
-        return error
-    return failure
+    elif isinstance(failure, CancelledError):
+        error = OracleError("the executor cancelled a call: was it shut down, or its scheduler lost?")
+    else:
+        return failure
+    error.__cause__ = failure
+    return error
 
 
 def _part(batch: Batch, first: int, end: int) -> Batch:

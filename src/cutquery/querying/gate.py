@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -124,7 +125,7 @@ class Gate:
 
     def _pay(self, batch: Batch, unknown: Indices, keys: list[Key], known: dict[Key, Answer]) -> None:
         asked, journal, on_answers = batch.take(unknown), self._journal, self._on_answers
-        in_flight = self._courier.prepare(len(keys))
+        in_flight = self._courier.prepare(len(keys), queue_ahead=journal is None and self._stop_at is None)
         spent_at_end = self._spent_before + self.queries + len(keys)
         is_paid = bytearray(len(keys))
 
@@ -156,10 +157,13 @@ class Gate:
             journal.set_spent(spent_at_most())
         try:
             self._courier.deliver(asked, receive)
+        except KeyboardInterrupt:
+            journal = None  # it can fall between a call and its counting, so the higher count stands
+            raise
         finally:
             self._book(batch, unknown[np.frombuffer(is_paid, bool)])
             if journal is not None:
-                with suppress(InputError):  # on a full disk the higher count stands
+                with suppress(InputError):  # so it does on a full disk
                     journal.set_spent(self._spent_before + self.queries)
 
     def _sound_answers(
@@ -182,17 +186,16 @@ class Gate:
         if not checks:
             return
         sets = Sets.of(members for members, _, _ in checks)
-        each = np.arange(len(sets))
-        batch = Batch(Sets.of([]), sets, each * 0 - 1, each, (("spot check", len(sets)),))
+        batch = replace(Batch.of(sets), stages=(("spot check", len(sets)),))
         keys, fresh = self._keys.of(batch), dict[Key, Answer]()
         self.rounds += 1
         try:
-            self._pay(batch, each, keys, fresh)
+            self._pay(batch, np.arange(len(sets)), keys, fresh)
         except BaseException:
             journal.set_spent(self._spent_before + self.queries)
             raise
         for key, (members, old, terms) in zip(keys, checks, strict=True):
-            if key in fresh and not agree(old, fresh[key], (terms + 1) * self._tolerance):
+            if key in fresh and not agree(old, fresh[key], 2 * terms * self._tolerance):
                 raise journal.of_another_graph(
                     f"by its answers cut({shown(self.labels(members))}) is {self._true(old)}, "
                     f"and the oracle now says {self._true(fresh[key])}"

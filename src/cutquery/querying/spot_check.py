@@ -41,7 +41,9 @@ def spot_checks(
     # One zero says little, but no edge may leave any set of vertices that are stored as isolated.
     isolated = np.array([v for v, degree in degrees.items() if exact(degree) <= tolerance], np.int64)
     halves = (isolated[keys.coin_flips(turn)[isolated]] for turn in range(2))
-    zeros: list[tuple[Indices, Answer, int]] = [(half, 0, len(half)) for half in halves if 1 < len(half) < n]
+    zeros: list[tuple[Indices, Answer, int]] = [
+        (half, 0, len(half) + 1) for half in halves if 1 < len(half) < n
+    ]
     heaviest_first = nlargest(SPOT_CHECKS, degrees, key=lambda v: exact(degrees[v]))
     small = [(np.array([v]), degrees[v], 1) for v in heaviest_first]
     chosen: dict[Key, tuple[Indices, Answer, int]] = {}
