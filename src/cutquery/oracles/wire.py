@@ -38,7 +38,7 @@ def exact_number(text: str) -> Number | None:
     if not _DECIMAL.fullmatch(text):
         return None
     sign, digits, exponent = (number := Decimal(text)).as_tuple()
-    if len(digits) == decimal.getcontext().prec:
+    if len(digits) in (decimal.getcontext().prec, decimal.DefaultContext.prec):
         # A Decimal that just fills its context would be taken for a rounded one.
         return Decimal((sign, (*digits, 0), int(exponent) - 1))
     return number
