@@ -92,5 +92,6 @@ def test_is_connected_matches_networkx(method, shape):
     assert answer.queries == len(cut.asked)
     if not answer:
         assert 0 < len(answer.witness) < len(graph)
-        assert [nx.cut_size(graph, members) == 0 for members in cut.asked].index(True) == len(cut.asked) - 1
+        first_zero = [nx.cut_size(graph, members) == 0 for members in cut.asked].index(True)
+        assert len(cut.asked) == max(first_zero + 1, 7)  # seven queries check the function first
         assert nx.cut_size(graph, answer.witness) == 0

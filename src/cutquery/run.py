@@ -21,7 +21,7 @@ from cutquery.errors import InputError, PrecisionError
 from cutquery.oracles.arguments import checked_count
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.answers import Answer, BadAnswer, exact
-from cutquery.querying.gate import Gate, OutOfBudget, ZeroCut
+from cutquery.querying.gate import Gate, OutOfBudget
 from cutquery.querying.journal import Journal, JournalPath
 from cutquery.querying.numbers import Rescale, Scale
 from cutquery.results import Progress
@@ -61,8 +61,7 @@ class Run:
             max_queries = checked_count("max_queries", max_queries, least=0)
         self.oracle, self.method, self.seed = oracle, method, _seed(rng)
         self.n = len(oracle.vertices)
-        stop_at = (lambda answer: self.scale.is_zero(answer)) if stop_at_zero else None
-        self.gate = Gate(oracle, progress and self._report, stop_at, max_queries, executor)
+        self.gate = Gate(oracle, progress and self._report, max_queries, executor)
         self.found = Findings(np.zeros(self.n, np.int64))
         self.scale: Scale = Scale(oracle, [])
         self.complete = False
@@ -121,7 +120,7 @@ class Run:
         }
 
     def _solve(self, algorithm: Algorithm[T], spanning: bool) -> T | None:
-        large_set = self._check_before_degrees() if self._stop_at_zero and self.n >= 4 else None
+        large_set = self._check_before_degrees() if self._stop_at_zero else None
         singletons = Batch.of(Sets.singletons(np.arange(self.n)))
         degrees = self._ask("degrees", singletons)
         self.scale = Scale(self.oracle, degrees)
@@ -145,26 +144,17 @@ class Run:
         self._report()
         return result
 
-    def _check_before_degrees(self) -> Indices:
-        """Returns a large set whose cut is now known."""
-        sets, zero = sanity.sets_before_degrees(self.n), None
-        batch = Batch.of(Sets.of(sets.values()))
-        try:
-            self._ask("sanity", batch)
-        except ZeroCut as stop:
-            zero = stop
-        answers: list[Answer] = []
-        # Workers may have answered past a zero, and must not change the outcome.
-        for answer in self.gate.recall(batch.pools):
-            if answer is None or (answers and self.scale.is_zero(answers[-1])):
-                break
-            answers.append(answer)
+    def _check_before_degrees(self) -> Indices | None:
+        """A zero proves nothing until the function has passed for a cut. Returns the largest set C."""
+        sets = sanity.sets_before_degrees(self.n) if self.n >= 4 else []
+        batch = Batch.of(Sets.of(sets))
+        answers = self._ask("sanity", batch)
         self.scale = Scale(self.oracle, answers)
-        amounts = dict(zip(sets, self._amounts(batch, answers).tolist(), strict=False))
-        sanity.check_before_degrees(sets, amounts, self.scale.noise)
-        if zero is not None:
-            raise zero
-        return sets["C"]
+        if sets:
+            sanity.check_before_degrees(sets, self._amounts(batch, answers).tolist(), self.scale.noise)
+        self.gate.stop_at = lambda answer: self.scale.is_zero(answer)
+        self.gate.ask(batch)  # free, and stops at a zero among them
+        return sets[2] if sets else None
 
     def _drive_method(self, steps: Steps[T], problem: Problem, spanning: bool) -> T | None:
         # Part of a batch proves no edge. It is worth its price only to a later run, or if it may hold a zero.

@@ -8,7 +8,7 @@ A|B|C is asked as its complement D, which tests symmetry without paying for any 
 here depends on the seed.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -63,31 +63,24 @@ def check_at_start(problem: Problem, is_unit: bool, ask: bool = True) -> Steps[N
         _check_identity(identity, answers[:7], problem.noise, _NO_CUT.format(_IDENTITY))
 
 
-def sets_before_degrees(n: int) -> dict[str, Indices]:
+def sets_before_degrees(n: int) -> list[Indices]:
     """The identity's sets, for a run that stops at its first zero, which may be the first degree.
 
-    B and A|B are asked as their complements. In this order, most zeros complete one of the checks.
+    B and A|B are asked as their complements, which in a sparse graph may alone have weight inside.
     """
     everyone, rest = np.arange(n), _scattered(n)
     c, d = np.split(rest[rest > 1], [(n - 2) * 2 // 3])
-    large = {"C": c, "D": d, "AC": np.append(c, 0), "BC": np.append(c, 1)}
-    small = {"B": np.delete(everyone, 1), "AB": everyone[2:], "A": everyone[:1]}
-    # A third of a few vertices may well hold no weight.
-    return small | large if n < 24 else large | small
+    return [everyone[:1], np.delete(everyone, 1), c, d, everyone[2:], np.append(c, 0), np.append(c, 1)]
 
 
-def check_before_degrees(sets: Mapping[str, Indices], answers: Mapping[str, int], noise: int) -> None:
-    """`answers` may lack some of the sets."""
-    for names in ("B", "AB", "A"), ("AC", "D", "B"), ("C", "D", "AB"):
-        if answers.keys() >= set(names):
-            first, second, third = (answers[name] for name in names)
-            if abs(first - second) > third + 3 * noise:
-                reason = "the first two cuts can differ by no more than the third"
-                raise Contradiction(_NO_CUT.format(reason), [sets[name] for name in names])
-    if len(answers) == len(sets):
-        order = "A", "B", "C", "D", "AB", "AC", "BC"
-        shown = [sets[name] for name in order]
-        _check_identity(shown, [answers[name] for name in order], noise, _NO_CUT.format(_IDENTITY))
+def check_before_degrees(sets: list[Indices], answers: Sequence[int], noise: int) -> None:
+    _check_identity(sets, answers, noise, _NO_CUT.format(_IDENTITY))
+    a, b, c, d, ab, ac, bc = range(7)
+    for trio in (b, ab, a), (ac, d, b), (bc, d, a), (c, d, ab):
+        first, second, third = (answers[i] for i in trio)
+        if abs(first - second) > third + 3 * noise:
+            reason = "the first two cuts can differ by no more than the third"
+            raise Contradiction(_NO_CUT.format(reason), [sets[i] for i in trio])
 
 
 def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = None) -> Steps[None]:

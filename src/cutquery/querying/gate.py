@@ -38,13 +38,12 @@ class OutOfBudget(Exception):
 
 
 class Gate:
-    """`on_answers` is called whenever answers have been paid for. `stop_at` tells which raise `ZeroCut`."""
+    """`on_answers` is called whenever answers have been paid for."""
 
     def __init__(
         self,
         oracle: Oracle,
         on_answers: Callable[[], None] | None = None,
-        stop_at: Callable[[Answer], bool] | None = None,
         max_queries: int | None = None,
         executor: Executor | None = None,
     ) -> None:
@@ -53,7 +52,8 @@ class Gate:
         self.queries_by_stage: Counter[str] = Counter()
         self._oracle, self._n, self._unit = oracle, len(oracle.vertices), oracle._source.unit
         self._on_answers = on_answers
-        self._stop_at = stop_at
+        #: Tells which answers, stored or new, raise `ZeroCut`.
+        self.stop_at: Callable[[Answer], bool] | None = None
         self._tolerance = Fraction(oracle.tolerance) / self._unit
         self._max_queries = max_queries
         source = oracle._source
@@ -90,7 +90,7 @@ class Gate:
         Of a batch that is over the budget, as much as fits is paid for, unless `whole_or_nothing` is set.
         """
         keys, known = self._keys.of(batch), self._known
-        if self._stop_at is not None:
+        if self.stop_at is not None:
             self._look_for_zero([known.get(key) if key != TRIVIAL else None for key in keys], batch, 0)
         for attempt in range(_MOST_ATTEMPTS + 1):
             first_asker: dict[Key, int] = {}
@@ -125,7 +125,7 @@ class Gate:
 
     def _pay(self, batch: Batch, unknown: Indices, keys: list[Key], known: dict[Key, Answer]) -> None:
         asked, journal, on_answers = batch.take(unknown), self._journal, self._on_answers
-        in_flight = self._courier.prepare(len(keys), queue_ahead=journal is None and self._stop_at is None)
+        in_flight = self._courier.prepare(len(keys), queue_ahead=journal is None and self.stop_at is None)
         spent_at_end = self._spent_before + self.queries + len(keys)
         is_paid = bytearray(len(keys))
 
@@ -147,7 +147,7 @@ class Gate:
                 raise fault
             if on_answers is not None:
                 on_answers()
-            if self._stop_at is not None and known is self._known:
+            if self.stop_at is not None and known is self._known:
                 self._look_for_zero(chunk, asked, first)
 
         self._courier.lost = 0
@@ -207,7 +207,7 @@ class Gate:
 
     def _look_for_zero(self, answers: Sequence[Answer | None], asked: Batch, first: int) -> None:
         for query, answer in enumerate(answers, first):
-            if answer is not None and self._stop_at is not None and self._stop_at(answer):
+            if answer is not None and self.stop_at is not None and self.stop_at(answer):
                 members = asked.members(query)
                 is_smaller_side = 2 * len(members) <= self._n
                 raise ZeroCut(members if is_smaller_side else np.setdiff1d(np.arange(self._n), members))
