@@ -1,0 +1,53 @@
+"""What the answers so far suggest about the graph. Beliefs steer the cost of a run, never its result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutquery.algorithms.auto.degrees import DegreeModel
+from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.problem import Problem
+from cutquery.sets import Indices
+
+#: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
+KINDS = 4
+
+
+@dataclass
+class Rate:
+    """How often something has happened lately. It starts as a guess worth `trials` trials."""
+
+    value: float
+    trials: float
+
+    def note(self, events: float, trials: float) -> None:
+        if trials:
+            self.value = (self.value * self.trials + events) / (self.trials + trials)
+            self.trials = min(self.trials + trials, P.memory)
+
+
+class Beliefs:
+    def __init__(self, problem: Problem, live: Indices) -> None:
+        self._problem = problem
+        self.degrees = DegreeModel(problem.degrees[live])
+        #: A sorted sample of the proved edges' weights.
+        self.edge_weights = problem.degrees[:0]
+        #: How many neighbours each vertex was expected to have in the cells that it missed.
+        self.missed = np.zeros(problem.n)
+        #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
+        self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
+        #: The leads that were read in pools and gave no edge.
+        self.lost_leads = Rate(0.05, 20)
+        #: The addresses that were read on a grid of weights and proved wrong.
+        self.grid_errors = Rate(0, 20)
+        #: How many phases in a row were dropped because their first probes were far from expected.
+        self.surprises = 0
+
+    def note_new_edges(self) -> None:
+        if weights := self._problem.found.weights:
+            sample = weights[:: len(weights) // 500 + 1]
+            self.edge_weights = np.sort(np.array(sample, self._problem.degrees.dtype))
+            self.degrees.note_edges(self.edge_weights)
+
+    def edge_weight(self, quantile: float) -> int:
+        return int(self.edge_weights[int(quantile * len(self.edge_weights))])

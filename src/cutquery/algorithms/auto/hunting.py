@@ -1,0 +1,93 @@
+"""Find, in each red component of a hunt, a member with weight into the cell."""
+
+import numpy as np
+
+from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.degrees import hit_chance
+from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.planning import Hunt
+from cutquery.algorithms.auto.probes import probe
+from cutquery.algorithms.auto.survey import Outlook
+from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.bisection import find_members
+from cutquery.algorithms.measure import weights_into
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps, staged
+from cutquery.sets import Indices, Sets
+
+
+class Hunters:
+    """The red components of one hunt, and how far down its list of members each has come."""
+
+    def __init__(self, problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> None:
+        self._problem, self._beliefs, self._outlook = problem, beliefs, outlook
+        self._cell, self._shares = hunt.cell, hunt.shares
+        reds = outlook.groups.take(hunt.reds)
+        self._members, self._untried, self._ends = reds.members, reds.starts[:-1].copy(), reds.starts[1:]
+        self._best = reds.members[self._untried]
+        # Only where no edge can hide inside does a miss say something of the vertex's degree.
+        self._telling = np.flatnonzero(outlook.is_small[hunt.reds])
+        self._seekers, self._weights = self._best.copy(), np.zeros(len(reds), problem.degrees.dtype)
+
+    def share_with_several(self) -> float:
+        """The expected share of the leads that have more than one neighbour in the cell."""
+        edges = self._outlook.outward[self._best]
+        hits = hit_chance(edges, self._shares, len(self._cell)).sum()
+        return float(np.clip(1 - hits / (edges * self._shares).sum(), 0, 1))
+
+    def find_leads(self) -> Steps[Leads]:
+        """A first few probe ahead. If they fare far from as expected, the hunt is off, and the plan redone."""
+        beliefs, scouts = self._beliefs, self._telling[: P.wave + len(self._telling) // 100]
+        if len(self._telling) >= 3 * len(scouts) > 0:
+            chances = yield from staged("probe", self._try_members(scouts))
+            excess = (self._weights[scouts] > 0).sum() - chances.sum()
+            is_surprise = abs(excess) > P.z * np.sqrt((chances * (1 - chances)).sum() + 1)
+            if is_surprise and beliefs.surprises < 3 and len(self._cell) > 1:
+                beliefs.surprises += 1
+                self._teach_degrees(scouts)
+                return Leads(self._seekers[:0], self._weights[:0], self._cell)
+        beliefs.surprises = 0
+        for _ in range(P.tries):
+            open_ = np.flatnonzero((self._weights == 0) & (self._untried < self._ends))
+            expected = self._outlook.outward[self._members[self._untried[open_]]] * self._shares[open_]
+            is_worth = (expected >= P.likely) | (self._ends[open_] - self._untried[open_] <= 2)
+            yield from staged("probe", self._try_members(open_[is_worth]))
+        self._teach_degrees(self._telling)
+        yield from staged("members", self._try_crowds())
+        return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
+
+    def _try_members(self, reds: Indices) -> Steps[np.ndarray]:
+        """Probe the next member of each. Returns the chances that they were given."""
+        members = self._members[self._untried[reds]]
+        edges, shares = self._outlook.outward[members], self._shares[reds]
+        chances = hit_chance(edges, shares, len(self._cell))
+        weights = yield from probe(self._problem, self._beliefs, members, self._cell, chances < P.paired)
+        self._seekers[reds], self._weights[reds] = members, weights
+        self._untried[reds] += 1
+        self._beliefs.missed[members] += edges * shares * (weights == 0)
+        return chances
+
+    def _try_crowds(self) -> Steps[None]:
+        """Probe enough members together to expect a hit, then all the rest, and bisect the crowds that hit."""
+        running = np.r_[0, np.cumsum(self._outlook.outward[self._members])]
+        first, end = self._untried.copy(), self._untried.copy()
+        open_ = np.flatnonzero((self._weights == 0) & (self._ends - self._untried > 2))
+        for wanted in (P.group_lambda, np.inf):
+            first[open_], last = end[open_], self._ends[open_]
+            enough = np.searchsorted(running, running[first[open_]] + wanted / self._shares[open_])
+            end[open_] = np.where(2 * (enough - first[open_]) > last - first[open_], last, enough)
+            crowds = Sets.slices(self._members, first[open_], end[open_])
+            self._weights[open_] = yield from weights_into(self._problem, crowds, self._cell)
+            missed_share = (self._shares[open_] * (self._weights[open_] == 0))[crowds.owners]
+            self._beliefs.missed[crowds.members] += self._outlook.outward[crowds.members] * missed_share
+            open_ = open_[(self._weights[open_] == 0) & (end[open_] < last)]
+        hit = np.flatnonzero((self._weights > 0) & (end > first))
+        crowds = Sets.slices(self._members, first[hit], end[hit])
+        found = yield from find_members(self._problem, crowds, self._cell, self._weights[hit])
+        self._seekers[hit], self._weights[hit] = found
+
+    def _teach_degrees(self, reds: Indices) -> None:
+        if len(reds):
+            left, best = self._problem.found.unexplained, self._best[reds]
+            hits = (self._weights[reds] > 0) & (self._seekers[reds] == best)
+            self._beliefs.degrees.note_probes(left[best], hits, left[self._cell], left[self._outlook.groups.members])

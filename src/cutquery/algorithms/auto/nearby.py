@@ -1,0 +1,33 @@
+"""Real vertex lists often put neighbours side by side. Test for that, and use it for as long as it pays."""
+
+from itertools import count
+
+import numpy as np
+
+from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.measure import accept, pair_weights
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps
+from cutquery.sets import Indices
+
+
+def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None]:
+    """Ask for the pairs of live vertices that are 1, 2, ... places apart, in waves that grow while they hit."""
+    for distance in count(1):
+        places = problem.rng.permutation(max(len(live) - distance, 0))
+        places = places[problem.found.would_join(live[places], live[places + distance])]
+        asked = hits = 0
+        while asked < len(places):
+            wave = places[asked : max(4 * asked, min(4 + len(live) // 40, 24))]
+            u, v = live[wave], live[wave + distance]
+            weights = yield from pair_weights(problem, u, v)
+            yield from accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])
+            asked, hits = asked + len(wave), hits + (weights > 0).sum()
+            beliefs.note_new_edges()
+            # In a dense graph any pair is likely to be an edge, and the phases choose better ones.
+            density = np.median(beliefs.degrees.edges(problem.degrees[live[:1000]])) / len(live)
+            if not hits or hits + np.sqrt(hits) < asked * max(P.nearby, 2 * density):
+                return
+        if not asked:
+            return

@@ -1,0 +1,62 @@
+"""Turn guessed neighbours into proved edges. This is the only way for a guess to enter the forest."""
+
+import numpy as np
+
+from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.measure import crosses, may_be_linked, pair_weights
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps, together
+from cutquery.sets import Amounts, Flags, Indices, Sets
+
+
+def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
+    """The true weight between each red and the blue at its guessed address: 0 where there is no edge.
+
+    `leads.weights` need only be upper bounds. The claim is that each goes whole to the guessed blue.
+    """
+    is_proved = np.zeros(len(leads), bool)
+    # With inexact answers, the errors of a whole pool must not add up to one of its weights.
+    pooled = np.flatnonzero(leads.weights // (16 * len(leads) + 1) >= problem.noise)
+    if len(pooled) > 2 * leads.address_bits + 4:
+        is_proved[pooled] = yield from _prove_in_pools(problem, leads.take(pooled), addresses[pooled])
+    weights = leads.weights.copy()
+    rest = np.flatnonzero(~is_proved)
+    weights[rest] = yield from pair_weights(problem, leads.reds[rest], leads.cell[addresses[rest]])
+    return weights
+
+
+def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Flags]:
+    """Weights are never negative, so no red can make up for another's misplaced weight.
+
+    If a group has none for any address bit, nor outside the cell, every claim in it is true. A group that
+    has some is halved, for as long as that is cheaper than asking for each pair.
+    """
+    bases = Sets.joined([leads.halves(), Sets.of([leads.cell])])
+    is_claimed = np.c_[addresses[:, None] >> np.arange(leads.address_bits) & 1 == 1, np.ones(len(leads), bool)]
+    is_linked = yield from may_be_linked(problem, leads.reds)
+
+    def misplaced(group: Indices, tests: Indices) -> Steps[Amounts]:
+        """For each base tested, the weight claimed to be in it that is not, plus the converse."""
+        inside = Sets.of(group[is_claimed[group, test]] for test in tests)
+        pools = Sets.joined([inside, Sets.of([group])]).renamed(leads.reds)
+        pool = np.r_[np.arange(len(tests)), np.full(len(tests), len(tests))]
+        found = yield from crosses(problem, bases, pools, np.r_[tests, tests], pool, linked=is_linked, faint=True)
+        from_inside, from_all = found[: len(tests)], found[len(tests) :]
+        return np.asarray(inside.sums(leads.weights) - 2 * from_inside + from_all)
+
+    is_proved = np.zeros(len(leads), bool)
+    everyone, every_test = np.arange(len(leads)), np.arange(len(bases))
+    groups = [(everyone, every_test, (yield from misplaced(everyone, every_test)))]
+    while True:
+        failing = []
+        for group, tests, amounts in groups:
+            fails = abs(amounts) > problem.faint
+            is_proved[group] = not fails.any()
+            if fails.any() and len(group) > 8 * fails.sum():
+                failing.append((group, tests[fails], amounts[fails]))
+        if not failing or len(failing) == len(groups) >= 16:
+            return is_proved
+        lefts = yield from together(misplaced(group[: len(group) // 2], tests) for group, tests, _ in failing)
+        groups = []
+        for (group, tests, amounts), left in zip(failing, lefts, strict=True):
+            groups += [(group[: len(group) // 2], tests, left), (group[len(group) // 2 :], tests, amounts - left)]
