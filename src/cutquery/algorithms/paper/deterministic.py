@@ -20,7 +20,8 @@ from cutquery.sets import Amounts, Flags, Indices, Sets, indices
 
 BMDET = Routine(counts_edges=True)
 
-# The paper's L is under 2 for any graph that fits in a computer. This floor saves queries and rounds.
+# The paper's L is under 2 for any graph that fits in a computer. A floor spares sparse graphs
+# Algorithm 5, whose rounds grow with n.
 _LEAST_L = 16
 
 
