@@ -12,7 +12,7 @@ import cutquery as cq
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vertices", type=int, default=500)
+    parser.add_argument("--vertices", type=int, default=3000)
     parser.add_argument("--milliseconds", type=float, default=5, help="how long one query takes")
     parser.add_argument("--threads", type=int, default=16)
     parser.add_argument("--method", default="auto")

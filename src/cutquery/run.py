@@ -136,7 +136,7 @@ class Run:
                 result = self._drive_method(steps, problem, spanning)
                 self._drive(staged("sanity", sanity.check_at_end(problem, is_unit, large_set)))
                 if spanning:
-                    self._close(degrees)
+                    self._close(problem, degrees)
                 break
             except Rescale as wider:
                 self.scale = wider.scale
@@ -183,10 +183,11 @@ class Run:
             if as_fractions:
                 answers = np.array(list(map(exact, raw)), object)
 
-    def _close(self, degrees: list[Answer]) -> None:
+    def _close(self, problem: Problem, degrees: list[Answer]) -> None:
         """Prove that nothing leaves any component. Edges that the noise hid are found first."""
         found, is_zero = self.found, self.scale.is_zero
-        unions = Batch.of(closing_sets(found))
+        trust_degrees = sanity.is_nearly_empty(problem) and not self.scale.may_hide_weight
+        unions = Batch.of(closing_sets(found, trust_degrees))
         answers = self._ask("closure", unions)
         self._amounts(unions, answers)
         alone = np.flatnonzero(np.bincount(found.roots(), minlength=1) == 1)

@@ -150,7 +150,7 @@ def test_a_broken_promise(promise, weight):
         cq.spanning_forest(cq.Oracle(lambda S: weight * nx.cut_size(graph, S), graph, weights=promise), rng=1)
 
 
-@pytest.mark.parametrize(("edges", "most"), [(0, 3), (1, 0), (5, 1), (20, 6), (300, 10)])
+@pytest.mark.parametrize(("edges", "most"), [(0, 3), (1, 0), (5, 1), (20, 1), (300, 10)])
 def test_the_checks_cost_little_where_the_graph_does(edges, most):
     oracle = cq.Oracle.from_graph(nx.gnm_random_graph(100, edges, seed=5))
     assert cq.spanning_forest(oracle, rng=5).queries_by_stage.get("sanity", 0) <= most

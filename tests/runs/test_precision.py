@@ -184,3 +184,10 @@ def test_rounding_to_six_places_must_be_declared(weighted_method):
             assert "tolerance" in str(error)
         oracle = cq.Oracle.from_mask(cut, len(graph), tolerance=5e-7)
         assert_right(graph, cq.spanning_forest(oracle, weighted_method, rng=seed), within=1e-2)
+
+
+def test_a_lost_bridge_shows_even_where_the_degrees_are_all_explained(weighted_method):
+    graph = nx.empty_graph(100)
+    graph.add_weighted_edges_from([(0, 1, 1.0), (1, 2, 1e-25), (2, 3, 1.0)])
+    with pytest.raises(cq.PrecisionError):
+        cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 100), weighted_method, rng=8)

@@ -6,14 +6,16 @@ from cutquery.algorithms.problem import Findings
 from cutquery.sets import Sets
 
 
-def closing_sets(found: Findings) -> Sets:
+def closing_sets(found: Findings, trust_degrees: bool) -> Sets:
     """A few unions of components whose cuts are all zero only if no edge joins two components.
 
-    Single vertices are left out, since their cuts are known. Any two other components differ in some
-    bit of their numbers, so an edge between them leaves that bit's union.
+    Single vertices are left out, since their cuts are known, and with `trust_degrees` so are components
+    whose weight is all explained. Any two others differ in some bit of their numbers, so an edge between
+    them leaves that bit's union.
     """
     parts = found.partition()
-    parts = parts.take(np.flatnonzero(parts.sizes > 1))
+    is_in_doubt = parts.sums(found.unexplained) != 0 if trust_degrees else True
+    parts = parts.take(np.flatnonzero((parts.sizes > 1) & is_in_doubt))
     number = parts.owners
     return Sets.of(
         parts.members[number >> bit & 1 == 1] for bit in range(max(len(parts) - 1, 0).bit_length())

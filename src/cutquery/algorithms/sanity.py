@@ -23,8 +23,12 @@ _NO_CUT = (
 )
 _IDENTITY = "the first four should add up to the same as the last three"
 
-# Above this many vertices, a graph with few edges is so cheap to learn that checks must be spared.
 _SMALL_GRAPH = 64
+
+
+def is_nearly_empty(problem: Problem) -> bool:
+    """Such a graph costs so little beyond its degrees that a few checks would be a large share."""
+    return problem.n >= _SMALL_GRAPH and _active(problem) < 48
 
 
 def identity_sets(a: Indices, b: Indices, c: Indices, d: Indices) -> list[Indices]:
@@ -45,7 +49,7 @@ def check_at_start(problem: Problem, is_unit: bool, ask: bool = True) -> Steps[N
         moved = [(np.setdiff1d(order, pair), order[:0]) for pair in (order[:2], order[:3:2], order[-2:])]
     else:
         moved = [(order[1:active], order[:1])] if 2 < active < n else []
-    has_identity = active >= (4 if n < _SMALL_GRAPH else 16)
+    has_identity = active >= 4 and not is_nearly_empty(problem)
     identity = identity_sets(*_quarters(order, active)) if has_identity else []
     answers = (
         yield Batch.of(Sets.of([*identity, *(members for pair in moved for members in pair)]))
@@ -97,7 +101,7 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
         raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
     if problem.n < _SMALL_GRAPH and found.weights:
         yield from _check_lightest_edge(problem, order[:active])
-    if active >= (8 if problem.n < _SMALL_GRAPH else 48):
+    if active >= 8 and not is_nearly_empty(problem):
         c = _quarters(order, active)[2] if first_asked is None else first_asked
         a, b = np.split(order[~np.isin(order, c)][2:4], 2)
         sets = identity_sets(a, b, c, np.concatenate((a, b, c)))

@@ -77,6 +77,11 @@ class Scale:
         """The bound on one answer's error, in the user's weights."""
         return float(self._error * self._unit) if self.noise else 0.0
 
+    @property
+    def may_hide_weight(self) -> bool:
+        """Floats that look exact may still have lost a very light edge in a heavy sum."""
+        return bool(self.noise) or (self._oracle._source.number_type or self._answer_type()) is float
+
     def error_of(self, answer: Fraction, size: int) -> Fraction:
         """The bound on the error of the answer for one set of `size` vertices."""
         if self._digits is None:
