@@ -49,7 +49,7 @@ def reconstruct(
     run = Run(oracle, method, rng, progress, max_queries=max_queries, journal=journal, executor=executor)
     routine = Routine(shuffles=method != "deterministic", counts_edges=oracle.weights == "unit")
     try:
-        run.solve(partial(all_edges, routine=routine))
+        run.solve(partial(all_edges, routine=routine, only_rounds=not oracle.tolerance))
         if run.complete and run.scale.noise:
             _check_degrees(run)
     except PrecisionError as error:

@@ -6,6 +6,7 @@ from support import SHAPES, WEIGHTS, Counted, assert_real_edges, make_graph
 
 import cutquery as cq
 from cutquery import paper
+from cutquery.algorithms.reconstruction.known import KnownCuts
 
 
 def pairs(edges):
@@ -57,6 +58,20 @@ def test_a_dense_graph_costs_about_one_query_a_pair(law, density):
     result = cq.reconstruct(Counted(graph).oracle(), rng=2)
     assert_whole_graph(graph, result)
     assert result.queries <= 1.15 * 48 * 47 / 2
+
+
+def test_rounded_answers_cost_little_more():
+    graph = make_graph("random", "floats", 300, seed=8)
+    result = cq.reconstruct(Counted(graph).oracle(), rng=8)
+    assert_whole_graph(graph, result)
+    assert result.resolution > 0
+    assert result.queries <= 8 * graph.number_of_edges()
+
+
+def test_misleading_derived_cuts_cost_only_queries(monkeypatch):
+    monkeypatch.setattr(KnownCuts, "_cuts", lambda known, sets: sets.sums(known._degrees))
+    graph = make_graph("random", "floats", 80, seed=9)
+    assert_whole_graph(graph, cq.reconstruct(Counted(graph).oracle(), rng=9))
 
 
 @pytest.mark.parametrize("error", [1e-9, 2.4e-4])

@@ -1,5 +1,7 @@
 """Reconstruction of any graph, as log n levels of bipartite ones."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from cutquery.algorithms.measure import pair_weights
@@ -7,37 +9,55 @@ from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.bipartite import Edges, Routine, bipartite_edges
 from cutquery.algorithms.reconstruction.known import KnownCuts
 from cutquery.algorithms.steps import Contradiction, Steps, staged
-from cutquery.sets import Indices, Sets, spans
+from cutquery.sets import Indices, Sets, indices, spans
 
 # With inexact answers each edge is confirmed by a query of its own. Above this density, those alone are less.
 _DENSE = 0.3
 
 
-def all_edges(problem: Problem, routine: Routine) -> Steps[None]:
-    """Find every edge, by joining blocks of 1, 2, 4, ... vertices in pairs.
+def all_edges(problem: Problem, routine: Routine, *, only_rounds: bool = False) -> Steps[None]:
+    """Find every edge. With `only_rounds`, the noise is all from rounding and not from a tolerance."""
+    found, vertices = problem.found, np.flatnonzero(problem.degrees > problem.noise)
+    if not problem.noise:
+        yield from _join_blocks(problem, vertices, routine, derives_cuts=True)
+        for vertex in np.flatnonzero(found.unexplained)[:1]:
+            raise _unexplained(vertex[None])
+        return
+    if only_rounds:
+        # Derived cuts add up many errors, but roundings of small answers are far below the noise. Should
+        # they mislead all the same, edges are only missed, and their ends get the careful search.
+        with suppress(Contradiction):
+            yield from _join_blocks(problem, vertices, routine, derives_cuts=True)
+        vertices = np.flatnonzero(found.unexplained > problem.floor)
+    yield from _join_blocks(problem, vertices, routine, derives_cuts=False)
 
-    The edges within each block are found by then. So the cut of any part of a block is known, and a CROSS
-    query between two blocks costs one CUT query, not three.
+
+def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_cuts: bool) -> Steps[None]:
+    """Find the edges among `vertices`, by joining blocks of 1, 2, 4, ... of them in pairs.
+
+    The edges within each block are found by then. So the cut of any part of a block can be derived, and a
+    CROSS query between two blocks costs one CUT query, not three.
     """
-    found = problem.found
-    vertices, density = np.flatnonzero(problem.degrees > problem.noise), 0.0
+    found, density = problem.found, 0.0
+    earlier = _pair_numbers(problem, indices(found.u), indices(found.v))
     for level in range(max(len(vertices) - 1, 0).bit_length()):
-        is_live = found.unexplained[vertices] > 0
-        places = np.arange(len(vertices)) if problem.noise else np.flatnonzero(is_live)
+        places = np.flatnonzero((found.unexplained[vertices] > problem.floor) | (not derives_cuts))
         blocks = Sets.grouped(vertices[places], places >> level, 2 * (len(vertices) >> level + 1) + 2)
         pairs = np.flatnonzero(blocks.sizes[::2] * blocks.sizes[1::2])
         reds, blues = blocks.take(2 * pairs), blocks.take(2 * pairs + 1)
-        if not problem.noise:
-            edges = yield from bipartite_edges(problem, reds, blues, routine, KnownCuts(problem))
-        elif density < _DENSE:
-            edges = yield from bipartite_edges(problem, reds, blues, routine)
+        if problem.noise and density >= _DENSE:
+            u, v, weights = yield from staged("pairs", _pair_by_pair(problem, reds, blues))
         else:
-            edges = yield from staged("pairs", _pair_by_pair(problem, reds, blues))
-        found.add(*edges, keep_cycles=True)
-        density = len(edges[0]) / max(int(reds.sizes @ blues.sizes), 1)
-    if not problem.noise:
-        for vertex in np.flatnonzero(found.unexplained)[:1]:
-            raise _unexplained(vertex[None])
+            known = KnownCuts(problem) if derives_cuts else None
+            u, v, weights = yield from bipartite_edges(problem, reds, blues, routine, known)
+        is_new = ~np.isin(_pair_numbers(problem, u, v), earlier)
+        found.add(u[is_new], v[is_new], weights[is_new], keep_cycles=True)
+        density = len(u) / max(int(reds.sizes @ blues.sizes), 1)
+
+
+def _pair_numbers(problem: Problem, u: Indices, v: Indices) -> Indices:
+    """A red end always comes before its blue end."""
+    return u * problem.n + v
 
 
 def _pair_by_pair(problem: Problem, reds: Sets, blues: Sets) -> Steps[Edges]:

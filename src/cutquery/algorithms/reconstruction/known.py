@@ -14,7 +14,7 @@ class KnownCuts:
     """The cut of a set whose inner edges are all found: its degrees, less twice those edges."""
 
     def __init__(self, problem: Problem) -> None:
-        found, self._degrees = problem.found, problem.degrees
+        found, self._degrees, self._floor = problem.found, problem.degrees, problem.floor
         weights, ends = np.array(found.weights, self._degrees.dtype), (indices(found.u), indices(found.v))
         self._bases, self._base_cuts = NO_SETS, weights[:0]  # the same bases come round after round
         # Sparse products need int64, so large weights are taken a digit at a time.
@@ -32,9 +32,9 @@ class KnownCuts:
             self._bases, self._base_cuts = bases, self._cuts(bases)
         apart = self._base_cuts[base] + self._cuts(pools)[pool]
         weights: Amounts = (apart - (yield Batch(bases, pools, base, pool))) // 2
-        for i in np.flatnonzero(weights < 0)[:1]:
+        for i in np.flatnonzero(weights < -self._floor)[:1]:
             raise impossible_cross(bases[base[i]], pools[pool[i]])
-        return weights
+        return np.where(weights > self._floor, weights, 0)
 
     def _cuts(self, sets: Sets) -> Amounts:
         cuts = sets.sums(self._degrees)
