@@ -41,12 +41,36 @@ def bisect(
 
 
 def find_neighbours(
-    problem: Problem, vertices: Indices, candidates: Indices, weights: Amounts
+    problem: Problem, vertices: Indices, candidates: Indices, weights: Amounts, hints: Indices | None = None
 ) -> Steps[tuple[Indices, Amounts]]:
-    """For each vertex, a neighbour among `candidates`, into which it has the given positive weight."""
-    each = np.arange(len(vertices))
-    first, end = np.zeros_like(each), np.full_like(each, len(candidates))
-    return (yield from bisect(problem, Sets.singletons(vertices), each, candidates, first, end, weights))
+    """For each vertex, a neighbour among `candidates`, into which it has the given positive weight.
+
+    The neighbour's place in the list is found bit by bit. A vertex with all or none of its weight in a
+    half need not narrow its cell, so even a few searches share their halves, and their cuts.
+
+    Where `hints[i, bit]` is 0 or 1, that bit is taken on trust, and the result is then only a guess.
+    """
+    bits = (len(candidates) - 1).bit_length()
+    places, weights = np.zeros(len(vertices), np.int64), weights.copy()
+    cells, cell = Sets.of([np.arange(len(candidates))]), np.zeros(len(vertices), np.int64)
+    for bit in range(bits):
+        is_set = cells.members >> bit & 1 == 1
+        halves = Sets.grouped(cells.members, 2 * cells.owners + is_set, 2 * len(cells))
+        is_one = np.zeros(len(vertices), bool) if hints is None else hints[:, bit] == 1
+        asking = np.arange(len(vertices)) if hints is None else np.flatnonzero(hints[:, bit] < 0)
+        asking = asking[np.argsort(cell[asking], kind="stable")]
+        bases, pools = halves.renamed(candidates), Sets.singletons(vertices)
+        inside = yield from crosses(problem, bases, pools, 2 * cell[asking] + 1, asking, faint=True)
+        outside = weights[asking] - np.where(inside > problem.faint, inside, 0)
+        is_one[asking] = inside > problem.floor
+        weights[asking] = np.where(is_one[asking], inside, outside)
+        places |= is_one << bit
+        # While searches far outnumber cells, all narrow: that keeps the cells disjoint and small.
+        narrows = np.full(len(vertices), 16 * len(cells) * (bits - bit) < len(vertices))
+        narrows[asking] |= is_one[asking] & (outside > problem.faint)
+        kept, cell = np.unique(np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True)
+        cells = Sets.joined([cells, halves]).take(kept)
+    return candidates[np.minimum(places, len(candidates) - 1)], weights
 
 
 def find_members(

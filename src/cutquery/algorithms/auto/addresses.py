@@ -6,7 +6,7 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.proofs import prove
 from cutquery.algorithms.auto.readers import Reader, choose_reader
-from cutquery.algorithms.auto.sifting import choose_sieve
+from cutquery.algorithms.auto.sifting import Sieve, likely_singles
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.bisection import find_neighbours
 from cutquery.algorithms.measure import accept, pair_weights, weights_into
@@ -23,51 +23,70 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
     if not len(leads):
         return
     reader = choose_reader(problem, beliefs, leads.weights, leads.address_bits, several)
-    if not len(beliefs.edge_weights) or not _pools_pay(leads, reader, several, beliefs.lost_leads.value):
+    if not len(beliefs.edge_weights) or not _pools_pay(leads, reader, several, beliefs.tangles.value):
         yield from _bisect(problem, leads)
         return
-    sieve = choose_sieve(beliefs, leads, several, keeps_both, reader.grid is not None)
-    cells = [cell for cell in (yield from staged("sift", sieve.sift(problem, leads))) if len(cell)]
-    has_edge = np.zeros(problem.n, bool)
-    for reds in (yield from together(_follow_in_cell(problem, beliefs, cell, reader) for cell in cells)):
-        has_edge[reds] = True
-    lost = leads.take(~has_edge[leads.reds])
-    if len(leads) > P.few:
-        beliefs.lost_leads.note(len(lost), len(leads))
-    # Among many, a lost lead is cheaply found again in a later phase. Among few, that costs a phase.
-    if len(leads) <= P.few and len(lost) > P.lost * len(leads) or 2 * len(lost) > len(leads):
-        yield from _bisect(problem, lost)
+    if reader.cost > P.shaky and not reader.grids and not beliefs.has_read and len(leads) > 3 * P.trial:
+        # Weights that collide may defeat the pools. A few leads find that out.
+        beliefs.has_read = True
+        for part in np.split(np.arange(len(leads)), [P.trial]):
+            yield from follow(problem, beliefs, leads.take(part), several, keeps_both)
+        return
+    sieve = Sieve(problem, likely_singles(beliefs.edge_weights, leads, several), several, reader)
+    cells = yield from staged("sift", sieve.sift(leads, keeps_both))
+    searches = [_follow_in_cell(problem, beliefs, cell, reader) for cell in cells if len(cell)]
+    # Among many, a lead that the sieve dropped is cheaply found again. Among few, that costs a phase.
+    dropped = leads.take(~np.isin(leads.reds, np.concatenate([cell.reds for cell in cells])))
+    if len(leads) <= P.few or 2 * len(dropped) > len(leads):
+        searches.append(_bisect(problem, dropped))
+    yield from together(searches)
 
 
-def _pools_pay(leads: Leads, reader: Reader, several: float, lost: float) -> bool:
+def _pools_pay(leads: Leads, reader: Reader, several: float, tangles: float) -> bool:
     count, bits = len(leads), leads.address_bits
-    bisection = count * bits + min(2**bits, count * max(bits - count.bit_length() + 2, 0))
-    reading = (bits + 1) * max(count * reader.cost, 1) + bits + count * several * P.repair
-    return bits > 1 and reading + min(count, 3 * bits) < bisection * (1 - P.lost_weight * lost)
+    reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
+    mending = several * (1 if reader.grids else P.repair) + tangles * bits * (0.5 if reader.grids else P.tangle)
+    return bits > 1 and reading + count * mending < count * bits
 
 
-def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[Indices]:
-    """Returns the reds for which an edge was found."""
+def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
     if leads.address_bits <= 1:
-        return (yield from _bisect(problem, leads))
+        yield from _bisect(problem, leads)
+        return
     leads = leads.take(reader.arrange(problem, leads.weights))
     shares = yield from staged("address", reader.read(problem, leads, leads.halves()))
-    addresses, is_split = _address(shares > 0.5), (abs(shares - np.rint(shares)) > _SAME_SHARE).any(axis=1)
-
+    bits = np.where(abs(shares - np.rint(shares)) < _SAME_SHARE, shares > 0.5, -1)
+    is_split, addresses = (bits < 0).any(axis=1), _address(bits == 1)
     is_single = ~is_split & (addresses < len(leads.cell))
-    singles, addresses = leads.take(is_single), addresses[is_single]
-    on_grid, weights = reader.on_grid(singles.weights), singles.weights.copy()
-    # On the promised grid, a reading is no guess. Address 0 is also what a red with no edge would read.
-    guessed = ~(on_grid & (addresses > 0) & bool(reader.grid and reader.grid.is_promised(problem)))
-    weights[guessed] = yield from staged("proof", prove(problem, singles.take(guessed), addresses[guessed]))
-    beliefs.grid_errors.note((on_grid & (weights == 0)).sum(), on_grid.sum())
-    done = yield from _record(problem, singles.reds, leads.cell[addresses], weights)
-
-    rows, addresses = _split_addresses(shares[is_split], len(leads.cell))
-    u, v = leads.reds[is_split][rows], leads.cell[addresses]
+    _, (u, v) = yield from together(
+        [
+            _join_singles(problem, beliefs, leads.take(is_single), addresses[is_single], reader),
+            _guess_split(problem, beliefs, leads.take(is_split), shares[is_split], bits[is_split], len(leads)),
+        ]
+    )
     is_useful = problem.found.would_join(u, v)
-    weights = yield from staged("proof", pair_weights(problem, u[is_useful], v[is_useful]))
-    return np.concatenate((done, u[~is_useful], (yield from _record(problem, u[is_useful], v[is_useful], weights))))
+    u, v = u[is_useful], v[is_useful]
+    yield from _record(problem, u, v, (yield from staged("proof", pair_weights(problem, u, v))))
+
+
+def _join_singles(problem: Problem, beliefs: Beliefs, leads: Leads, addresses: Indices, reader: Reader) -> Steps[None]:
+    kinds, weights = reader.grid_of(leads.weights), leads.weights.copy()
+    promised = [kind for kind, grid in enumerate(reader.grids) if grid.is_promised(problem)]
+    # On the promised grid, a reading is no guess. Address 0 is also what a red with no edge would read.
+    guessed = ~np.isin(kinds, promised) | (addresses == 0)
+    weights[guessed] = yield from staged("proof", prove(problem, leads.take(guessed), addresses[guessed]))
+    beliefs.grid_errors.note(((kinds >= 0) & (weights == 0)).sum(), (kinds >= 0).sum())
+    yield from _record(problem, leads.reds, leads.cell[addresses], weights)
+
+
+def _guess_split(problem, beliefs, leads, shares, bits, total):
+    rows, addresses = _split_addresses(shares, len(leads.cell))
+    tangled = np.setdiff1d(np.arange(len(leads)), rows)
+    beliefs.tangles.note(len(tangled), total)
+    reds, hints = leads.reds[tangled], bits[tangled]
+    search = find_neighbours(problem, reds, leads.cell, leads.weights[tangled], hints)
+    neighbours, _ = yield from staged("untangle", search)
+    return np.r_[leads.reds[rows], reds], np.r_[leads.cell[addresses], neighbours]
 
 
 def _address(bits: Flags) -> Indices:
@@ -92,14 +111,13 @@ def _split_addresses(shares: Reals, cell_size: int) -> tuple[Indices, Indices]:
     return rows[addresses < cell_size], addresses[addresses < cell_size]
 
 
-def _bisect(problem: Problem, leads: Leads) -> Steps[Indices]:
+def _bisect(problem: Problem, leads: Leads) -> Steps[None]:
     """Plain binary search. It starts from measured weights, since a lead's may be only a bound."""
     weights = yield from staged("bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell))
     reds, weights = leads.reds[weights > 0], weights[weights > 0]
     neighbours, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell, weights))
-    return (yield from _record(problem, reds, neighbours, weights))
+    yield from _record(problem, reds, neighbours, weights)
 
 
-def _record(problem: Problem, u: Indices, v: Indices, weights: Amounts) -> Steps[Indices]:
-    u, v, weights = u[weights > 0], v[weights > 0], weights[weights > 0]
-    return u[(yield from accept(problem, u, v, weights))]
+def _record(problem: Problem, u: Indices, v: Indices, weights: Amounts) -> Steps[Flags]:
+    return accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])

@@ -36,10 +36,13 @@ class Beliefs:
         self.missed = np.zeros(problem.n)
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
         self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
-        #: The leads that were read in pools and gave no edge.
-        self.lost_leads = Rate(0.05, 20)
+        #: The leads that were read in pools, and had neighbours that the reading could not tell apart.
+        self.tangles = Rate(0.05, 20)
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
+        self._sample = problem.rng.permutation(live)[:300]
+        self.hub_pull = 0.0
+        self.has_read = False
         #: How many phases in a row were dropped because their first probes were far from expected.
         self.surprises = 0
 
@@ -48,6 +51,8 @@ class Beliefs:
             sample = weights[:: len(weights) // 500 + 1]
             self.edge_weights = np.sort(np.array(sample, self._problem.degrees.dtype))
             self.degrees.note_edges(self.edge_weights)
-
-    def edge_weight(self, quantile: float) -> int:
-        return int(self.edge_weights[int(quantile * len(self.edge_weights))])
+            found, degrees, step = self._problem.found, self._problem.degrees, len(weights) // 500 + 1
+            u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.u, found.v))
+            anyone = self.degrees.edges(degrees[self._sample])
+            by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
+            self.hub_pull = P.tau * float(np.clip((abs(u - v).mean() / (by_chance + 1e-9) - P.pull0) / P.pull1, 0, 1))

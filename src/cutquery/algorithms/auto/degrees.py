@@ -4,7 +4,7 @@ import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
 from cutquery.algorithms.auto.tune import P
-from cutquery.sets import Amounts, Flags, Indices
+from cutquery.sets import Amounts, Indices
 from cutquery.weighing.subset_sums import Reals
 
 # With weights of one size, the count is proportional to the weight. The wilder they are, the less it tells.
@@ -36,16 +36,18 @@ class DegreeModel:
         surprise = np.log(self._typicals * np.minimum(sizes, 1).mean()) / doubt
         self._prior = -(surprise**2) / 2 - (P.power_prior * (1 - spread / P.spread) * (1 - _POWERS))[:, None]
 
-    def note_probes(self, seekers: Amounts, hits: Flags, cell: Amounts, everyone: Amounts) -> None:
-        """Learn from whether vertices of these weights had an edge into the cell."""
-        seekers, hits = self._sizes(seekers[:_MOST_PROBES]), hits[:_MOST_PROBES]
-        in_cell, in_all = self._sizes(cell), self._sizes(everyone)
-        self._evidence *= 1 - P.forget * len(hits) / _MOST_PROBES
+    def note_probes(self, seekers: Amounts, found: Amounts, cell: Amounts, everyone: Amounts) -> None:
+        """Learn from whether vertices of these weights had none, some or all of it in the cell."""
+        seekers, found = seekers[:_MOST_PROBES], found[:_MOST_PROBES]
+        sizes, in_cell, in_all = self._sizes(seekers), self._sizes(cell), self._sizes(everyone)
+        self._evidence *= 1 - P.forget * len(found) / _MOST_PROBES
         for row, power in enumerate(_POWERS):
             typical = self._typicals[(self._prior + self._evidence)[row].argmax()]
             share = self._edges(in_cell, typical, power).sum() / self._edges(in_all, typical, power).sum()
-            chance = hit_chance(self._edges(seekers, self._typicals[:, None], power), share, len(cell))
-            self._evidence[row] += np.log(np.where(hits, chance, 1 - chance) + P.outlier).sum(axis=1)
+            edges = self._edges(sizes, self._typicals[:, None], power)
+            hit, whole = hit_chance(edges, share, len(cell)), share**edges
+            chance = np.where(found == 0, 1 - hit, np.where(ratio(found, seekers) > 0.999999, whole, hit - whole))
+            self._evidence[row] += np.log(np.maximum(chance, 0) + P.outlier).sum(axis=1)
 
     def edges(self, weights: Amounts) -> Reals:
         row, column = np.unravel_index((self._prior + self._evidence).argmax(), self._evidence.shape)

@@ -45,7 +45,7 @@ class Hunters:
             if is_surprise and beliefs.surprises < 3 and len(self._cell) > 1:
                 beliefs.surprises += 1
                 self._teach_degrees(scouts)
-                return Leads(self._seekers[:0], self._weights[:0], self._cell)
+                return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
         beliefs.surprises = 0
         for _ in range(P.tries):
             open_ = np.flatnonzero((self._weights == 0) & (self._untried < self._ends))
@@ -89,5 +89,5 @@ class Hunters:
     def _teach_degrees(self, reds: Indices) -> None:
         if len(reds):
             left, best = self._problem.found.unexplained, self._best[reds]
-            hits = (self._weights[reds] > 0) & (self._seekers[reds] == best)
+            hits = self._weights[reds] * (self._seekers[reds] == best)
             self._beliefs.degrees.note_probes(left[best], hits, left[self._cell], left[self._outlook.groups.members])

@@ -1,6 +1,6 @@
 """Read shares through detecting matrices, for weights that are small multiples of one step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,28 +45,35 @@ class Grid:
         return np.minimum(bits / (0.42 * np.log2(min(len(weights), 4 * ROWS) + 1) + 0.7 * bits.mean() - 0.7), 1)
 
 
-def find_grid(weights: Amounts, floor: int) -> Grid | None:
-    """The step on which most of a sample of weights are small whole numbers."""
+def find_grid(sample: Amounts, weights: Amounts, floor: int, splits: float) -> Grid | None:
+    """The step on which `weights` are cheapest to read, of those that are safe from so many `splits`.
+
+    A weight on the grid whose parts are off it spoils a whole matrix. `sample` stands for the parts.
+    """
     values, counts = np.unique(weights, return_counts=True)
-    best, best_saving = None, 0.0
-    for anchor in dict.fromkeys(map(int, (values[0], values[counts.argmax()]))):
-        steps = Grid(anchor).steps(weights) * np.arange(1, 13)[:, None]
-        nearest = np.rint(steps)
-        for parts, (measured, whole) in enumerate(zip(steps, nearest, strict=True), 1):
-            in_range = (whole > 0) & (whole < _MOST_STEPS)
-            slack = min(_EXACT + 4 * parts * min(floor, anchor) / anchor, _NEAR)
-            fits, factor = in_range & (abs(measured - whole) < slack), 1.0
-            if fits.sum() < in_range.sum():
-                # Unrelated weights come near a grid by chance, so nearness counts only when nearly all do.
-                stretch = float(np.median(measured[in_range] / whole[in_range]))
-                near = in_range & (abs(measured / stretch - whole) < _NEAR)
-                spread = np.std(measured[near] / stretch - whole[near]) if near.any() else 0
-                if near.sum() >= max(0.95 * len(weights), 8) and spread > slack / 4:
-                    fits, factor, slack = near, stretch, _NEAR
-            saving = np.maximum(5.0 - np.log2(whole[fits] + 1), 0).sum()
-            if saving > best_saving and fits.sum() > 2:
-                best, best_saving = Grid(anchor, parts, factor, slack), saving
-    return best
+    anchors = dict.fromkeys(map(int, (values[0], values[counts.argmax()], min(sample))))
+    grids = [_fitted(Grid(anchor, parts), weights, floor) for anchor in anchors for parts in range(1, 13)]
+    savings = [np.maximum(5 - np.log2(grid.steps(weights[grid.holds(weights)]) + 1), 0).sum() for grid in grids]
+    for best in np.argsort(-np.round(savings, 3), kind="stable")[:6]:
+        grid = grids[best]
+        strays = sample[~grid.holds(sample)][:100]
+        hiding = grid.holds(np.add.outer(strays, strays).ravel()).mean() if len(strays) else 0
+        if savings[best] > 0 and hiding * (~grid.holds(sample)).mean() ** 2 * np.clip(splits, 3, ROWS) < 0.2:
+            return grid
+    return None
+
+
+def _fitted(grid: Grid, weights: Amounts, floor: int) -> Grid:
+    """Allow for noise, or else for weights that are all near the grid but not on it."""
+    exact = replace(grid, slack=min(_EXACT + 4 * grid.parts * min(floor, grid.anchor) / grid.anchor, _NEAR))
+    steps = grid.steps(weights)
+    steps = steps[(steps > 0.5) & (steps < _MOST_STEPS)]
+    # Unrelated weights come near a grid by chance, so nearness counts only when nearly all do.
+    least = max(0.95 * len(weights), 8)
+    if len(steps) < least:
+        return exact
+    near = replace(grid, stretch=float(np.median(steps / np.rint(steps))), slack=_NEAR)
+    return near if near.holds(weights).sum() >= max(least, 1.1 * exact.holds(weights).sum()) else exact
 
 
 def read_large_pools(problem: Problem, leads: Leads, bases: Sets, grid: Grid) -> Steps[Reals]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from cutquery.algorithms.auto.addresses import follow
 from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.endgame import join_all
 from cutquery.algorithms.auto.hunting import Hunters
 from cutquery.algorithms.auto.nearby import join_nearby
-from cutquery.algorithms.auto.planning import Hunt, plan_hunts
+from cutquery.algorithms.auto.planning import Hunt, plan_hunt
 from cutquery.algorithms.auto.survey import Outlook, Survey
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.frontier import Frontier
@@ -46,11 +47,15 @@ def _phases(problem: Problem) -> Steps[None]:
         if frontier.idle_phases - beliefs.surprises >= P.idle:
             yield from staged("search", search_phase(problem, frontier, groups))
             continue
+        if len(groups) <= min(problem.n // P.endgame, 24):
+            yield from staged("endgame", join_all(problem, groups))
+            continue
         beliefs.note_new_edges()
         outlook = yield from staged("closure", survey.outlook(groups))
         if len(outlook.groups) > 1:
-            hunts = plan_hunts(problem.rng, outlook)
-            yield from together(_hunt(problem, beliefs, outlook, hunt) for hunt in hunts)
+            hunt = plan_hunt(problem.rng, outlook, beliefs.tangles.value < P.give_up, beliefs.hub_pull)
+            if len(hunt.reds):
+                yield from _hunt(problem, beliefs, outlook, hunt)
         survey.retire_spent_blocks()
         if P.trace: print("phase t", len(groups), "live", len(groups.members), "->", problem.found.components, P.trace())
 
@@ -61,5 +66,5 @@ def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> S
         hunt = replace(hunt, reds=hunt.reds[:few], shares=hunt.shares[:few])
     hunters = Hunters(problem, beliefs, outlook, hunt)
     leads = yield from hunters.find_leads()
-    if P.trace: print(f"   K={len(hunt.cell)} reds={len(hunt.reds)} share={hunt.shares.mean():.3f} g={np.median(outlook.outward[hunters._best]):.2f} leads={len(leads)} several={hunters.share_with_several():.2f} lost={beliefs.lost_leads.value:.2f}")
+    if P.trace: print(f"   K={len(hunt.cell)} reds={len(hunt.reds)} share={hunt.shares.mean():.3f} g={np.median(outlook.outward[hunters._best]):.2f} leads={len(leads)} several={hunters.share_with_several():.2f} lost={beliefs.tangles.value:.2f}")
     yield from follow(problem, beliefs, leads, hunters.share_with_several(), hunt.has_room)

@@ -18,8 +18,8 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
         places = problem.rng.permutation(max(len(live) - distance, 0))
         places = places[problem.found.would_join(live[places], live[places + distance])]
         asked = hits = 0
-        while asked < len(places):
-            wave = places[asked : max(4 * asked, min(4 + len(live) // 40, 24))]
+        while asked < len(places) and len(live) >= 16:
+            wave = places[asked : max(4 * asked, min(len(live) // 16, 24))]
             u, v = live[wave], live[wave + distance]
             weights = yield from pair_weights(problem, u, v)
             yield from accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])

@@ -25,7 +25,7 @@ def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Indices, i
     probes = {}
     if is_pooled.sum() > 8:
         reader = choose_reader(problem, beliefs, bounds[is_pooled], bases=1, several=partial[is_pooled].mean())
-        is_pooled &= 2 * reader.cost + partial * (1 if reader.grid else P.leaf_risk) < P.leaf
+        is_pooled &= 2 * reader.cost + partial * (1 if reader.grids else P.leaf_risk) < P.leaf
         pooled = np.flatnonzero(is_pooled)[reader.arrange(problem, bounds[is_pooled])]
         probes["pooled"] = pooled, _all_or_nothing(problem, Leads(seekers[pooled], bounds[pooled], cell), reader)
     else:

@@ -11,42 +11,47 @@ from cutquery.algorithms.auto.small_pools import best_pool_size, deal, read_smal
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Flags, Indices, Sets
+from cutquery.sets import Amounts, Indices, Sets
 from cutquery.weighing.subset_sums import Reals
 
 
 @dataclass(frozen=True)
 class Reader:
-    """Weights on the grid are read through large pools, and the others through small ones."""
+    """Weights on a grid are read through large pools, and the others through small ones."""
 
-    grid: Grid | None
+    grids: tuple[Grid, ...]
     pool_size: int
     #: The expected queries for one lead and one base.
     cost: float
 
-    def on_grid(self, weights: Amounts) -> Flags:
-        return self.grid.holds(weights) if self.grid else np.zeros(len(weights), bool)
+    def grid_of(self, weights: Amounts) -> Indices:
+        """The first grid that holds each weight, or -1."""
+        kinds = np.full(len(weights), -1)
+        for kind, grid in enumerate(self.grids):
+            kinds[(kinds < 0) & grid.holds(weights)] = kind
+        return kinds
 
     def arrange(self, problem: Problem, weights: Amounts) -> Indices:
         """The order in which to read leads. Each pool is a run of it, so wrong guesses lie together."""
-        is_large = self.on_grid(weights)
-        small = np.flatnonzero(~is_large)
-        if len(small):
-            seats = deal(problem.rng, weights[small], self.pool_size)
-            small = small[seats[seats >= 0]]
-        return np.concatenate((np.flatnonzero(is_large), small))
+        kinds = self.grid_of(weights)
+        order = np.argsort(kinds, kind="stable")
+        if small := (kinds < 0).sum():
+            seats = deal(problem.rng, weights[order[:small]], self.pool_size)
+            order[:small] = order[seats[seats >= 0]]
+        return order
 
     def read(self, problem: Problem, leads: Leads, bases: Sets) -> Steps[Reals]:
         """Guess the share of each lead's weight (a row) that goes into each base (a column)."""
-        is_large = self.on_grid(leads.weights)
-        readings = {}
-        if self.grid and is_large.any():
-            readings[True] = read_large_pools(problem, leads.take(is_large), bases, self.grid)
-        if not is_large.all():
-            readings[False] = read_small_pools(problem, leads.take(~is_large), bases, self.pool_size)
+        kinds = self.grid_of(leads.weights)
+        readings = {
+            kind: read_large_pools(problem, leads.take(kinds == kind), bases, self.grids[kind])
+            if kind >= 0
+            else read_small_pools(problem, leads.take(kinds == kind), bases, self.pool_size)
+            for kind in np.unique(kinds).tolist()
+        }
         shares = np.empty((len(leads), len(bases)))
         for kind, read in zip(readings, (yield from together(readings.values())), strict=True):
-            shares[is_large == kind] = read
+            shares[kinds == kind] = read
         return shares
 
 
@@ -56,14 +61,21 @@ def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: i
     def small_pools(weights: Amounts) -> tuple[int, float]:
         return best_pool_size(problem, weights, bases, several) if len(weights) else (1, 0.0)
 
-    plain = Reader(None, *small_pools(weights))
+    plain = Reader((), *small_pools(weights))
     if plain.cost < 0.15 or beliefs.grid_errors.value > P.grid_errors:
         return plain
     known = beliefs.edge_weights[:: len(beliefs.edge_weights) // 100 + 1]
-    grid = find_grid(np.concatenate((weights[:400], known)), problem.floor)
-    if grid is None or (holds := grid.holds(weights)).mean() < P.grid_part:
+    sample = np.concatenate((weights[:400], known))
+    grids, rest, cost = [], weights, 0.0
+    while len(rest) and (grid := find_grid(sample, rest[:400], problem.floor, several * len(rest))):
+        if (holds := grid.holds(rest)).sum() < P.grid_least * len(weights):
+            break
+        grids.append(grid)
+        cost += grid.cost(rest[holds]).sum()
+        rest = rest[~holds]
+    if len(rest) > (1 - P.grid_part) * len(weights):
         return plain
-    size, cost = small_pools(weights[~holds])
-    mixed = Reader(grid, size, float(grid.cost(weights[holds]).sum() + cost * (~holds).sum()) / len(weights))
+    size, rest_cost = small_pools(rest)
+    mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights))
     # Splits cost small pools dearly, and large pools nothing.
-    return mixed if mixed.cost < P.grid_bias * plain.cost else plain
+    return mixed if mixed.cost < P.grid_bias * plain.cost + several * P.grid_edge / max(bases, 1) else plain

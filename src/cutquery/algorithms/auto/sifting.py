@@ -1,64 +1,82 @@
-"""Separate leads that are too heavy to be one edge, before they spoil a pool."""
-
-from dataclasses import dataclass
+"""Separate leads that are likely to be several edges, before they spoil a pool."""
 
 import numpy as np
 
-from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.leads import Leads, ratio
+from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.measure import weights_into
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Sets
+from cutquery.sets import Amounts, Sets
+from cutquery.weighing.subset_sums import Reals
+
+_TRIALS = 600
 
 
-@dataclass(frozen=True)
 class Sieve:
-    #: A lead above this weight is taken for several edges.
-    limit: int
-    #: Whether the edges weigh about the same, so that a lead's parts cannot be told apart by weight.
-    is_level: bool
-    #: Whether to follow both parts of a lead that splits.
-    keeps_both: bool
+    """Judges a lead by the simulated leads nearest to it in weight: single edges, and sums of two or three.
 
-    def sift(self, problem: Problem, leads: Leads) -> Steps[list[Leads]]:
-        """Move each heavy lead into a half of the cell that has only a part of its weight.
+    Small pools suffer from any lead with several edges. Large ones suffer only when the parts are equal
+    or many, since their addresses cannot then be told apart.
+    """
+
+    def __init__(self, problem: Problem, singles: Amounts, several: float, reader: Reader) -> None:
+        self._problem = problem
+        parts = singles[problem.rng.integers(len(singles), size=(3, _TRIALS))]
+        is_triple = problem.rng.random(_TRIALS) < several
+        sums = parts[0] + parts[1] + parts[2] * is_triple
+        are_twins = ratio(abs(parts[0] - parts[1]), sums) < 0.03
+        harms = np.where(reader.grid_of(sums) < 0, 1, np.where(are_twins, 1, P.triple * is_triple))
+        weights = np.concatenate((singles, sums))
+        order = np.argsort(weights, kind="stable")
+        several = max(several, 0.1)
+        chances = np.r_[np.full(len(singles), (1 - several) / len(singles)), np.full(_TRIALS, several / _TRIALS)]
+        self._weights = weights[order]
+        self._chances = np.r_[0, np.cumsum(chances[order])]
+        self._harms = np.r_[0, np.cumsum((chances * np.r_[np.zeros(len(singles)), harms])[order])]
+
+    def risk(self, weights: Amounts) -> Reals:
+        margin = 4 * self._problem.floor
+        first = self._chances[np.searchsorted(self._weights, weights - margin)]
+        end = self._chances[np.searchsorted(self._weights, weights + margin, side="right")]
+        # A weight that comes up often is judged by its own kind alone.
+        reach = np.where(end - first > P.atom, 0, P.reach)
+        first, end = np.maximum(first - reach, 0), np.minimum(end + reach, 1)
+        return (np.interp(end, self._chances, self._harms) - np.interp(first, self._chances, self._harms)) / (end - first)
+
+    def sift(self, leads: Leads, keeps_both: bool) -> Steps[list[Leads]]:
+        """Move each risky lead into a half of the cell that has only a part of its weight, or into both.
 
         Returns the leads by cell, those that stay first. A cell is paid for by its leads together, so
         sifting stops when few are left, and cells with too few are dropped.
         """
-        heavy = np.flatnonzero(leads.weights > self.limit)
-        stays, moved, are_several = np.ones(len(leads), bool), [], self.is_level
+        risks = self.risk(leads.weights)
+        risky, stays, moved = np.flatnonzero(risks > P.risky), risks < P.hopeless, []
         for bit in range(leads.address_bits):
-            if len(heavy) < P.sift_least:
+            if len(risky) < P.sift_least:
                 break
-            half, reds = leads.half(bit), leads.reds[heavy]
-            inside = yield from weights_into(problem, Sets.singletons(reds), half)
-            outside = leads.weights[heavy] - inside
-            splits = (inside > 0) & (outside > problem.floor)
-            goes_in = splits & (inside <= np.maximum(outside, self.limit))
-            goes_out = splits & (~goes_in | (self.keeps_both & (outside <= self.limit)))
+            half, reds = leads.half(bit), leads.reds[risky]
+            inside = yield from weights_into(self._problem, Sets.singletons(reds), half)
+            outside = leads.weights[risky] - inside
+            splits = (inside > 0) & (outside > self._problem.floor)
+            risk_in, risk_out = self.risk(inside), self.risk(outside)
+            goes_in = splits & (risk_in <= np.maximum(risk_out, P.risky))
+            goes_out = splits & (~goes_in | (keeps_both & (risk_out <= P.risky)))
             moved.append(Leads(reds, inside, half).take(goes_in))
             moved.append(Leads(reds, outside, leads.half(bit, 0)).take(goes_out))
-            stays[heavy[splits]] = False
-            heavy = heavy[~splits]
+            stays[risky[splits]] = False
+            risky = risky[~splits]
             if splits.mean() < P.sift_rate - 0.5 / np.sqrt(len(splits)):
-                are_several = False  # half of them would have split
+                stays[risky] = True  # were they several edges, half of them would have split
                 break
-        stays[heavy] = not are_several
-        sifted = yield from together(self.sift(problem, part) for part in moved if len(part))
+        sifted = yield from together(self.sift(part, keeps_both) for part in moved if len(part))
         return [leads.take(stays), *(part for parts in sifted for part in parts if len(part) >= P.smallest_group)]
 
 
-def choose_sieve(beliefs: Beliefs, leads: Leads, several: float, keeps_both: bool, on_grid: bool) -> Sieve:
-    """`several` is the share of the leads that are expected to have more than one edge into the cell."""
-    weights, typical = np.sort(leads.weights), beliefs.edge_weight(0.5)
-    edges_agree = 4 * beliefs.edge_weight(0.125) > 3 * beliefs.edge_weight(0.875)
-    if edges_agree and 3 * int(weights[len(weights) // 16]) > 2 * typical:
-        return Sieve(typical * 3 // 2, True, keeps_both)
-    # Large pools read a lead with several edges at no loss.
-    limit = int(weights[int((len(weights) - 1) * (1 - several * (P.grid_sift if on_grid else P.sift)))])
-    if len(beliefs.edge_weights) > 50:
-        limit = max(limit, beliefs.edge_weight(0.97))
-    return Sieve(limit, False, keeps_both)
+def likely_singles(edge_weights: Amounts, leads: Leads, several: float) -> Amounts:
+    """A sample of single edges' weights. While few are proved, the lighter leads stand in."""
+    if len(edge_weights) >= P.enough:
+        return edge_weights
+    weights = np.sort(leads.weights[:400])
+    return np.concatenate((edge_weights, weights[: int(len(weights) * (1 - P.sift * several))]))

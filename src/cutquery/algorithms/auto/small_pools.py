@@ -33,7 +33,7 @@ def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int
         sums = sums[is_open[sums["pool"]]]
         if not len(sums):
             break
-        sums = yield from staged("repair", pools.divide(sums, bases, rounds < P.patient))
+        sums = yield from staged("repair", pools.divide(sums, bases, rounds < min(P.patient, P.patience * len(leads).bit_length())))
     return shares[:-1]
 
 

@@ -63,7 +63,7 @@ class Survey:
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
         missed = groups.sums(self._beliefs.missed)
-        is_sampled = self._problem.rng.random(len(groups)) < 12 / len(groups)
+        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), P.sampled)
         is_likely = (groups.sizes >= P.cut_size) | (missed >= P.cut_missed)
         is_likely &= is_sampled | (self._mostly_inward.value > P.told)
         asked = np.flatnonzero(may_hide & (is_likely | (missed > P.cut_missed2 * groups.sizes)))

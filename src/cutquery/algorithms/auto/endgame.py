@@ -1,0 +1,25 @@
+"""The last few components all look for a way out at once, which takes fewer rounds than colouring them."""
+
+import numpy as np
+
+from cutquery.algorithms.bisection import bisect
+from cutquery.algorithms.measure import accept, crosses
+from cutquery.algorithms.problem import Problem
+from cutquery.algorithms.steps import Steps
+from cutquery.sets import Sets
+
+
+def join_all(problem: Problem, groups: Sets) -> Steps[None]:
+    """Find an edge out of every group but the largest, by binary search. At least half of them join."""
+    seeking = np.delete(np.arange(len(groups)), groups.sizes.argmax())
+    # Going twice round the members makes "all the other groups" one range.
+    circle = np.tile(groups.members, 2)
+    first, end = groups.starts[seeking], groups.starts[seeking + 1]
+    others = Sets.slices(circle, end, first + len(groups.members))
+    weights = yield from crosses(problem, others, groups, np.arange(len(seeking)), seeking)
+    open_ = np.flatnonzero(weights > 0)
+    first, end, each = first[open_], end[open_], np.arange(len(open_))
+    u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_])
+    v, weights = yield from bisect(problem, Sets.singletons(u), each, circle, end, first + len(groups.members), weights)
+    is_new = problem.found.would_join(u, v)
+    yield from accept(problem, u[is_new], v[is_new], weights[is_new])
