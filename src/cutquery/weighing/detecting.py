@@ -92,6 +92,11 @@ def coins_that_fit(bounds: Amounts, rows: int = MAX_ROWS) -> int:
     return low
 
 
+def rows_needed(bounds: Amounts) -> int:
+    """How many pools `DetectingMatrix(bounds)` has, without building them."""
+    return _fewest_rows(-np.sort(-_radices(bounds)))
+
+
 def _radices(bounds: Amounts) -> Indices:
     """A coin too large for any slot's lower places can still be a slot's top coin."""
     return indices(np.maximum(np.minimum(bounds, MAX_ROWS), 1)) + 1

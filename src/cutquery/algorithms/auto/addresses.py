@@ -23,6 +23,7 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
     if not len(leads):
         return
     reader = choose_reader(problem, beliefs, leads.weights, leads.address_bits, several)
+    if P.trace: print("     ",reader,len(leads),beliefs.grid_errors.value)
     if not len(beliefs.edge_weights) or not _pools_pay(leads, reader, several, beliefs.tangles.value):
         yield from _bisect(problem, leads)
         return

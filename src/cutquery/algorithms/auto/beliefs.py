@@ -42,6 +42,7 @@ class Beliefs:
         self.grid_errors = Rate(0, 20)
         self._sample = problem.rng.permutation(live)[:300]
         self.hub_pull = 0.0
+        self.looks = []
         self.has_read = False
         #: How many phases in a row were dropped because their first probes were far from expected.
         self.surprises = 0

@@ -24,6 +24,7 @@ class Hunters:
         self._cell, self._shares = hunt.cell, hunt.shares
         reds = outlook.groups.take(hunt.reds)
         self._members, self._untried, self._ends = reds.members, reds.starts[:-1].copy(), reds.starts[1:]
+        self._tried = np.zeros(len(reds), np.int64)
         self._best = reds.members[self._untried]
         # Only where no edge can hide inside does a miss say something of the vertex's degree.
         self._telling = np.flatnonzero(outlook.is_small[hunt.reds])
@@ -53,6 +54,8 @@ class Hunters:
             is_worth = (expected >= P.likely) | (self._ends[open_] - self._untried[open_] <= 2)
             yield from staged("probe", self._try_members(open_[is_worth]))
         self._teach_degrees(self._telling)
+        firsts = self._untried - self._tried
+        beliefs.looks = [*beliefs.looks[-P.looks :], (self._cell, Sets.slices(self._members, firsts, self._untried).members)]
         yield from staged("members", self._try_crowds())
         return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
 
@@ -64,6 +67,7 @@ class Hunters:
         weights = yield from probe(self._problem, self._beliefs, members, self._cell, chances < P.paired)
         self._seekers[reds], self._weights[reds] = members, weights
         self._untried[reds] += 1
+        self._tried[reds] += 1
         self._beliefs.missed[members] += edges * shares * (weights == 0)
         return chances
 

@@ -9,7 +9,7 @@ from cutquery.algorithms.measure import grid_crosses, may_be_linked
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, together
 from cutquery.sets import Amounts, Flags, Indices, Sets
-from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit
+from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
 from cutquery.weighing.subset_sums import Reals
 
 ROWS = 2047
@@ -39,10 +39,11 @@ class Grid:
         """Whether the step is the unit of which every weight is promised to be a multiple."""
         return problem.one is not None and self.anchor == problem.one * self.parts and self.stretch == 1
 
-    def cost(self, weights: Amounts) -> Reals:
-        """About how many queries each weight takes for one base, when all are read together."""
-        bits = np.log2(np.rint(self.steps(weights)) + 1)
-        return np.minimum(bits / (0.42 * np.log2(min(len(weights), 4 * ROWS) + 1) + 0.7 * bits.mean() - 0.7), 1)
+    def cost(self, weights: Amounts) -> float:
+        """The queries that one base takes, when all these weights are read together."""
+        bounds = np.rint(self.steps(weights[: 8 * ROWS])).astype(np.int64)
+        count = coins_that_fit(bounds, ROWS)
+        return rows_needed(bounds[:count]) * len(weights) / count
 
 
 def find_grid(sample: Amounts, weights: Amounts, floor: int, splits: float) -> Grid | None:

@@ -10,7 +10,7 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.endgame import join_all
 from cutquery.algorithms.auto.hunting import Hunters
 from cutquery.algorithms.auto.nearby import join_nearby
-from cutquery.algorithms.auto.planning import Hunt, plan_hunt
+from cutquery.algorithms.auto.planning import Hunt, plan_hunts
 from cutquery.algorithms.auto.survey import Outlook, Survey
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.frontier import Frontier
@@ -53,9 +53,8 @@ def _phases(problem: Problem) -> Steps[None]:
         beliefs.note_new_edges()
         outlook = yield from staged("closure", survey.outlook(groups))
         if len(outlook.groups) > 1:
-            hunt = plan_hunt(problem.rng, outlook, beliefs.tangles.value < P.give_up, beliefs.hub_pull)
-            if len(hunt.reds):
-                yield from _hunt(problem, beliefs, outlook, hunt)
+            hunts = plan_hunts(problem.rng, outlook, beliefs.tangles.value < P.give_up, beliefs.hub_pull)
+            yield from together(_hunt(problem, beliefs, outlook, hunt) for hunt in hunts)
         survey.retire_spent_blocks()
         if P.trace: print("phase t", len(groups), "live", len(groups.members), "->", problem.found.components, P.trace())
 

@@ -24,42 +24,60 @@ class Hunt:
     has_room: bool
 
 
-def plan_hunt(rng: np.random.Generator, outlook: Outlook, uses_pools: bool, hub_pull: float) -> Hunt:
-    """The cell is the prefix of a random order that promises the most leads, net of what they cost."""
+def plan_hunts(rng: np.random.Generator, outlook: Outlook, uses_pools: bool, hub_pull: float) -> list[Hunt]:
+    """The blues are the prefix of a random order that promises the most leads, net of what they cost.
+
+    A red with many edges looks in a shorter prefix, where it has about one neighbour.
+    """
     groups = outlook.groups
     masses = groups.sums(outlook.edges)
-    order, group_turns = _blue_order(rng, groups, outlook.edges, masses, hub_pull)
+    order, group_turns = _blue_order(rng, outlook, hub_pull)
     blues, sizes = groups.members[order], _prefix_sizes(len(order))
     prefix_masses = np.cumsum(outlook.edges[blues])[sizes - 1]
     elsewhere = np.maximum(masses.sum() - masses, 1e-9)
     edges = np.maximum(outlook.outward[groups.members[groups.starts[:-1]]], 1)
 
-    sample = rng.permutation(len(groups))[:2000, None]
-    shares = np.minimum(prefix_masses / elsewhere[sample], 1)
-    gains = _gains(edges[sample], shares, sizes, len(order), len(groups), uses_pools)
-    worth = np.maximum(gains, 0) + 1e-3 * np.exp(gains)  # where nothing gains, lose least
-    best = (worth * (group_turns[sample] >= sizes)).sum(axis=0).argmax()
+    def shares(reds: Indices, prefixes: Indices | int) -> Reals:
+        return np.minimum(prefix_masses[prefixes] / elsewhere[reds], 1)
 
-    size = sizes[best]
-    reds = rng.permutation(np.flatnonzero(group_turns >= size))
-    shares = np.minimum(prefix_masses[best] / elsewhere[reds], 1)
-    gains = _gains(edges[reds], shares, size, len(order), len(groups), uses_pools)
-    is_worth = gains >= min(0, gains.max(initial=-np.inf) - 0.5)
-    blue_masses = np.bincount(groups.owners[order[:size]], outlook.edges[blues[:size]])
-    has_room = blue_masses.sum() ** 2 / (blue_masses**2).sum() > P.room * is_worth.sum()
-    return Hunt(rng.permutation(blues[:size]), reds[is_worth], shares[is_worth], bool(has_room))
+    def gains(reds: Indices, prefixes: Indices) -> Reals:
+        column = reds[:, None]
+        return _gains(edges[column], shares(column, prefixes), sizes[prefixes], len(order), len(groups), uses_pools)
+
+    sample = rng.permutation(len(groups))[:2000]
+    sample_gains = gains(sample, np.arange(len(sizes)))
+    sample_gains = np.maximum(sample_gains, np.maximum.accumulate(sample_gains, axis=1) - P.side)
+    worth = np.maximum(sample_gains, 0) + 1e-3 * np.exp(sample_gains)  # where nothing gains, lose least
+    best = int((worth * (group_turns[sample, None] >= sizes)).sum(axis=0).argmax())
+
+    reds = rng.permutation(np.flatnonzero(group_turns >= sizes[best]))
+    prefixes = np.unique(np.searchsorted(sizes, sizes[best] >> np.arange(0, 10, P.side_step)))
+    red_gains = gains(reds, prefixes) - P.side * (prefixes != best)
+    choice, gain = red_gains.argmax(axis=1), red_gains.max(axis=1)
+    is_worth = gain >= min(0, gain.max(initial=-np.inf) - 0.5) - P.slack / np.sqrt(len(groups))
+    hunts = []
+    for i, prefix in enumerate(prefixes):
+        hunters, cell = reds[is_worth & (choice == i)], blues[: sizes[prefix]]
+        if len(hunters) > (P.side_least * is_worth.sum() if prefix != best else 0):
+            blue_masses = np.bincount(groups.owners[order[: len(cell)]], outlook.edges[cell])
+            has_room = blue_masses.sum() ** 2 > P.room * is_worth.sum() * (blue_masses**2).sum()
+            hunts.append(Hunt(rng.permutation(cell), hunters, shares(hunters, prefix), bool(has_room)))
+    return hunts
 
 
-def _blue_order(rng: np.random.Generator, groups: Sets, edges: Reals, masses: Reals, hub_pull: float) -> tuple[Indices, Indices]:
+def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> tuple[Indices, Indices]:
     """The places in `groups.members`, in the order in which they turn blue, and each group's first turn.
 
     Components go whole, and sooner if their members have many edges. The largest is blue from the start,
     and its members take their turns one by one.
     """
-    clocks = np.repeat(rng.exponential(size=len(groups)) ** P.chance / (masses / groups.sizes) ** hub_pull, groups.sizes)
+    groups = outlook.groups
+    masses = groups.sums(outlook.edges)
+    clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
     largest = int(masses.argmax())
-    giant = slice(groups.starts[largest], groups.starts[largest + 1])
-    clocks[giant] = rng.exponential(size=groups.sizes[largest]) ** P.chance / edges[groups[largest]] ** hub_pull / P.giant / np.maximum(edges[groups[largest]] / edges[groups.members].mean(), 1) ** P.own
+    own = outlook.edges[groups[largest]]
+    rates = P.giant * own**hub_pull * np.maximum(own * len(clocks) / masses.sum(), 1) ** P.own
+    clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.exponential(size=len(own)) / rates
     order = np.argsort(clocks)
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))

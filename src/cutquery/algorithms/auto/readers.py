@@ -71,7 +71,7 @@ def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: i
         if (holds := grid.holds(rest)).sum() < P.grid_least * len(weights):
             break
         grids.append(grid)
-        cost += grid.cost(rest[holds]).sum()
+        cost += grid.cost(rest[holds])
         rest = rest[~holds]
     if len(rest) > (1 - P.grid_part) * len(weights):
         return plain

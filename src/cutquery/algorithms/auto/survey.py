@@ -58,7 +58,12 @@ class Survey:
         totals = np.maximum(shares * groups.sums(edges), 1)
         outward[members] = likely * np.nan_to_num(totals / segment_sums(likely, groups.starts), nan=1)[owners]
         ranks = owners + 1 / (2 + outward[members] * problem.rng.uniform(1, 1.01, len(members)))
-        return Outlook(Sets(groups.starts, members[np.argsort(ranks)]), is_small, edges, outward)
+        groups = Sets(groups.starts, members[np.argsort(ranks)])
+        # A cell holds nothing more for those who have looked in it.
+        best = groups.members[groups.starts[:-1]]
+        for cell, lookers in self._beliefs.looks:
+            edges[cell] *= 1 - P.stale * np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
+        return Outlook(groups, is_small, edges, outward)
 
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
