@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.sets import NO_SETS, Flags, Indices, Sets, indices
+from cutquery.sets import NO_SETS, Flags, Indices, Sets, Shelf, indices, offsets
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -32,8 +32,11 @@ class Batch:
     def merged(cls, batches: Sequence[Self]) -> Self:
         if len(batches) == 1:
             return batches[0]
-        bases, base = _merge([(batch.bases, batch.base) for batch in batches])
-        pools, pool = _merge([(batch.pools, batch.pool) for batch in batches])
+        families, base = _renumbered([(batch.bases, batch.base) for batch in batches])
+        small = [sets for sets in families if not _is_large(sets)]
+        bases = Shelf([Sets.joined([NO_SETS, *small]), *families[len(small) :]])
+        families, pool = _renumbered([(batch.pools, batch.pool) for batch in batches])
+        pools = Sets.joined(families)
         stages = tuple(run for batch in batches for run in batch.stages or (("", len(batch)),))
         return cls(bases, pools, base, pool, stages)
 
@@ -41,14 +44,13 @@ class Batch:
         return len(self.base)
 
     def take(self, queries: Indices) -> Self:
-        """Only the given queries, with only the sets that they use."""
-        bases, base = _used(self.bases, self.base[queries])
+        """Only the given queries, with only the pools that they use."""
         pools, pool = _used(self.pools, self.pool[queries])
-        return type(self)(bases, pools, base, pool)
+        return type(self)(self.bases, pools, self.base[queries], pool)
 
     def sums(self, values: NDArray[Any]) -> NDArray[Any]:
-        """For each query, the sum of `values[v]` over its vertices."""
-        return self.combine(self.bases.sums(values), self.pools.sums(values))
+        """For each query, the sum of `values[v]` over its vertices. `values` must never change."""
+        return self.combine(self.bases.lasting_sums(values), self.pools.sums(values))
 
     def combine(self, of_bases: NDArray[Any], of_pools: NDArray[Any]) -> NDArray[Any]:
         """For each query, its base's figure plus its pool's. The empty set's figure is 0."""
@@ -81,14 +83,14 @@ def _used(sets: Sets, chosen: Indices) -> tuple[Sets, Indices]:
     return sets.take(np.flatnonzero(is_used[:-1])), indices(new_index[chosen])
 
 
-def _merge(parts: Sequence[tuple[Sets, Indices]]) -> tuple[Sets, Indices]:
-    """Join families of sets and renumber references to them. A shared family is copied once."""
-    first_index: dict[Sets, int] = {}
-    count = 0
-    for sets, _ in parts:
-        if sets not in first_index:
-            first_index[sets] = count
-            count += len(sets)
+def _is_large(sets: Sets) -> bool:
+    return bool(sets.starts[-1] > 2048)
+
+
+def _renumbered(parts: Sequence[tuple[Sets, Indices]]) -> tuple[list[Sets], Indices]:
+    """The distinct families, the large ones last, and all references to them as if they stood end to end."""
+    families = sorted(dict.fromkeys(sets for sets, _ in parts), key=_is_large)
+    first_index = dict(zip(families, offsets([len(sets) for sets in families]).tolist(), strict=False))
     chosen = np.concatenate([chosen for _, chosen in parts])
     shift = np.repeat([first_index[sets] for sets, _ in parts], [len(chosen) for _, chosen in parts])
-    return Sets.joined(list(first_index)), np.where(chosen < 0, -1, chosen + shift)
+    return families, np.where(chosen < 0, -1, chosen + shift)

@@ -5,7 +5,7 @@ import numpy as np
 from cutquery.algorithms.measure import crosses
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps
-from cutquery.sets import Amounts, Indices, Sets
+from cutquery.sets import Amounts, Flags, Indices, Sets
 
 
 def bisect(
@@ -50,33 +50,42 @@ def find_neighbours(
 
     Where `hints[i, bit]` is 0 or 1, that bit is taken on trust, and the result is then only a guess.
     """
-    bits = (len(candidates) - 1).bit_length()
+    bits = (len(candidates) - 1).bit_length() if len(vertices) else 0
     places, weights = np.zeros(len(vertices), np.int64), weights.copy()
     cells, cell = Sets.of([np.arange(len(candidates))]), np.zeros(len(vertices), np.int64)
+    pools = Sets.singletons(vertices)
     for bit in range(bits):
-        is_set = cells.members >> bit & 1 == 1
-        halves = Sets.grouped(cells.members, 2 * cells.owners + is_set, 2 * len(cells))
         is_one = np.zeros(len(vertices), bool) if hints is None else hints[:, bit] == 1
         asking = np.arange(len(vertices)) if hints is None else np.flatnonzero(hints[:, bit] < 0)
-        asking = asking[np.argsort(cell[asking], kind="stable")]
-        bases, pools = halves.renamed(candidates), Sets.singletons(vertices)
-        inside = yield from crosses(problem, bases, pools, 2 * cell[asking] + 1, asking, faint=True)
-        outside = weights[asking] - np.where(inside > problem.faint, inside, 0)
-        is_one[asking] = inside > problem.floor
-        weights[asking] = np.where(is_one[asking], inside, outside)
-        places |= is_one << bit
         # While searches far outnumber cells, all narrow: that keeps the cells disjoint and small.
-        narrows = np.full(len(vertices), 16 * len(cells) * (bits - bit) < len(vertices))
-        narrows[asking] |= is_one[asking] & (outside > problem.faint)
-        kept, cell = np.unique(np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True)
-        cells = Sets.joined([cells, halves]).take(kept)
+        narrows = np.full(len(vertices), 16 * len(cells) * (bits - bit) < len(asking))
+        if len(asking):
+            asking = asking[np.argsort(cell[asking], kind="stable")]
+            asked, base = np.unique(cell[asking], return_inverse=True)
+            halves = _halves(cells.take(asked), bit, np.ones(len(asked), bool)).renamed(candidates)
+            inside = yield from crosses(problem, halves, pools, base, asking, faint=True)
+            outside = weights[asking] - np.where(inside > problem.faint, inside, 0)
+            is_one[asking] = inside > problem.floor
+            weights[asking] = np.where(is_one[asking], inside, outside)
+            narrows[asking] |= is_one[asking] & (outside > problem.faint)
+        places |= is_one << bit
+        if narrows.any():
+            kept, cell = np.unique(np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True)
+            parents, sides = np.divmod(kept[kept >= len(cells)] - len(cells), 2)
+            cells = Sets.joined([cells.take(kept[kept < len(cells)]), _halves(cells.take(parents), bit, sides == 1)])
     return candidates[np.minimum(places, len(candidates) - 1)], weights
 
 
+def _halves(cells: Sets, bit: int, sides: Flags) -> Sets:
+    """Of each cell, the places in which the bit is as `sides` says."""
+    kept = np.flatnonzero((cells.members >> bit & 1 == 1) == np.repeat(sides, cells.sizes))
+    return Sets(np.searchsorted(kept, cells.starts), cells.members[kept])
+
+
 def find_members(
-    problem: Problem, groups: Sets, target: Indices, weights: Amounts
+    problem: Problem, groups: Sets, target: Sets, weights: Amounts
 ) -> Steps[tuple[Indices, Amounts]]:
-    """In each group, a member joined to `target`, into which the group has the given positive weight."""
+    """In each group, a member joined to the one set of `target`, into which the group has the given positive weight."""
     anchor = np.zeros(len(groups), np.int64)
     first, end = groups.starts[:-1], groups.starts[1:]
-    return (yield from bisect(problem, Sets.of([target]), anchor, groups.members, first, end, weights))
+    return (yield from bisect(problem, target, anchor, groups.members, first, end, weights))

@@ -50,7 +50,7 @@ def union_cuts(
     A set that is not asked, being a single vertex, unused, or left out of `ask_pools`, gets the sum of
     its degrees.
     """
-    base_cuts, pool_cuts = bases.sums(problem.degrees), pools.sums(problem.degrees)
+    base_cuts, pool_cuts = bases.lasting_sums(problem.degrees).copy(), pools.sums(problem.degrees)
     free = int(problem.has_degrees)
     wanted = pools.sizes > free if ask_pools is None else (pools.sizes > free) & ask_pools
     lone_bases = np.flatnonzero((np.bincount(base, minlength=len(bases)) > 0) & (bases.sizes > free))
@@ -73,9 +73,9 @@ def grid_crosses(problem: Problem, bases: Sets, pools: Sets, *, linked: bool = T
     return weights.reshape(len(bases), len(pools)).T
 
 
-def weights_into(problem: Problem, pools: Sets, base: Indices) -> Steps[Amounts]:
-    """CROSS of each pool with one base."""
-    return (yield from grid_crosses(problem, Sets.of([base]), pools))[:, 0]
+def weights_into(problem: Problem, pools: Sets, base: Indices | Sets) -> Steps[Amounts]:
+    """CROSS of each pool with one base. A large one that is used again is best given as a family of one."""
+    return (yield from grid_crosses(problem, base if isinstance(base, Sets) else Sets.of([base]), pools))[:, 0]
 
 
 def may_be_linked(problem: Problem, vertices: Indices) -> Steps[bool]:

@@ -20,7 +20,8 @@ class Findings:
         self.unexplained = degrees.copy()
         # SciPy's DisjointSet is a dict of labels, and cannot give every root in one array.
         self._parent = list(range(len(degrees)))
-        self._roots: Indices | None = None
+        self._roots = np.arange(len(degrees))
+        self._absorbed: list[int] = []  # former roots that `_roots` still names
 
     def add(self, u: Indices, v: Indices, weights: Amounts, *, keep_cycles: bool = False) -> Flags:
         """Record new proved edges, and return which of them joined two components.
@@ -38,7 +39,10 @@ class Findings:
 
     def would_join(self, u: Indices, v: Indices) -> Flags:
         """Which pairs would join two components, if all were edges and were added in order."""
-        roots, ends = np.unique(self.roots()[np.concatenate((u, v))], return_inverse=True)
+        both = np.concatenate((u, v))
+        is_few = 100 * len(both) < len(self._roots)
+        roots = indices(list(map(self.root, both.tolist()))) if is_few else self.roots()[both]
+        roots, ends = np.unique(roots, return_inverse=True)
         return Findings(0 * roots).add(ends[: len(u)], ends[len(u) :], 0 * u)
 
     def root(self, vertex: int) -> int:
@@ -49,11 +53,13 @@ class Findings:
 
     def roots(self) -> Indices:
         """For each vertex, the smallest vertex of its component."""
-        if self._roots is None:
-            roots = indices(self._parent)
-            while ((higher := roots[roots]) != roots).any():
-                roots = higher
-            self._roots = roots
+        if self._absorbed:
+            new_root = np.arange(len(self._roots))
+            absorbed = indices(self._absorbed)
+            new_root[absorbed] = list(map(self._parent.__getitem__, self._absorbed))
+            while ((higher := new_root[new_root[absorbed]]) != new_root[absorbed]).any():
+                new_root[absorbed] = higher
+            self._roots, self._absorbed = new_root[self._roots], []
         return self._roots
 
     def partition(self) -> Sets:
@@ -67,7 +73,7 @@ class Findings:
         if u != v:
             self._parent[max(u, v)] = min(u, v)
             self.components -= 1
-            self._roots = None
+            self._absorbed.append(max(u, v))
         return u != v
 
 

@@ -31,7 +31,7 @@ def search_phase(problem: Problem, frontier: Frontier, groups: Sets) -> Steps[No
     totals = yield from staged("members", weights_into(problem, reds.take(missed), blues))
     yield from staged("closure", frontier.retire_closed(reds.take(missed[totals == 0])))
     touching = missed[totals > 0]
-    members = find_members(problem, reds.take(touching), blues, totals[totals > 0])
+    members = find_members(problem, reds.take(touching), Sets.of([blues]), totals[totals > 0])
     seekers[touching], weights[touching] = yield from staged("members", members)
 
     seekers, weights = seekers[weights > 0], weights[weights > 0]

@@ -11,7 +11,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from cutquery.sets import Amounts, Indices, Sets, indices
 
@@ -39,13 +38,10 @@ class DetectingMatrix:
         # Decoding order: larger slots first, and within a slot the larger multipliers.
         order = np.lexsort((-multipliers, -np.bitwise_count(slots).astype(int)))
         self._coins, self._slots, self._multipliers = by_radix[order], slots[order], multipliers[order]
-        on_scale = _ranks(rows.bit_length())[self._slots, 1 : rows + 1] < self._multipliers[:, None].astype(
-            np.int16
-        )
-        self._columns = sparse.csr_array(on_scale)
-        by_row = self._columns.tocsc()
+        ranks = _ranks(rows.bit_length())[1 : rows + 1].take(self._slots, axis=1)
+        self._on_scale = ranks < self._multipliers.astype(np.int16)
         #: The coins to put on the scale, one set for each weighing.
-        self.pools = Sets(indices(by_row.indptr), self._coins[by_row.indices])
+        self.pools = _marked(self._on_scale, self._coins)
 
     def places(self) -> tuple[Indices, Indices]:
         """Each coin's slot and multiplier."""
@@ -75,11 +71,15 @@ class DetectingMatrix:
         return values
 
     def _weigh(self, coins: slice, values: Amounts) -> Amounts:
-        columns = self._columns[coins].T
-        if values.dtype != object:
-            return np.asarray(columns @ values)
-        by_row = columns.tocsr()
-        return Sets(indices(by_row.indptr), indices(by_row.indices)).sums(values)
+        on_scale = self._on_scale[:, coins]
+        if values.dtype != object and int(values.max(initial=0)) * len(values) < 2**24:
+            return np.asarray(on_scale.astype(np.float32) @ values.astype(np.float32), np.int64)  # exact, and fast
+        return _marked(on_scale, np.arange(len(values))).sums(values)
+
+
+def _marked(table: NDArray[np.bool_], names: Indices) -> Sets:
+    """For each row of the table, the names of its marked columns."""
+    return Sets.of(names.compress(row) for row in table)
 
 
 def coins_that_fit(bounds: Amounts, rows: int = MAX_ROWS) -> int:
@@ -151,12 +151,12 @@ def _runs(values: NDArray[np.integer]) -> list[slice]:
 
 @cache
 def _ranks(bits: int) -> NDArray[np.int16]:
-    """Entry (a, x) is the place of x & a among the odd-sized subsets of a; past them all if it is even."""
+    """Entry (x, a) is the place of x & a among the odd-sized subsets of a; past them all if it is even."""
     packed = np.zeros((1, 1), np.int16)  # the bits of x that a has, moved together
     for _ in range(bits):
         top_bit = (1 << np.bitwise_count(np.arange(len(packed))).astype(np.int16))[:, None]
         packed = np.block([[packed, packed], [packed, packed + top_bit]])
-    return np.where(np.bitwise_count(packed) & 1, packed >> 1, np.int16(MAX_ROWS))
+    return np.where(np.bitwise_count(packed) & 1, packed >> 1, np.int16(MAX_ROWS)).T.copy()
 
 
 def _alternating_sums(rows: Amounts) -> Amounts:

@@ -22,7 +22,7 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
     """Find an edge for nearly every lead. The share `several` are expected to have more than one."""
     if not len(leads):
         return
-    reader = choose_reader(problem, beliefs, leads.weights, leads.address_bits, several)
+    reader = choose_reader(problem, beliefs, leads.weights, leads.cell.address_bits, several)
     if P.trace: print("     ",reader,len(leads),beliefs.grid_errors.value)
     if not len(beliefs.edge_weights) or not _pools_pay(leads, reader, several, beliefs.tangles.value):
         yield from _bisect(problem, leads)
@@ -44,18 +44,18 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
 
 
 def _pools_pay(leads: Leads, reader: Reader, several: float, tangles: float) -> bool:
-    count, bits = len(leads), leads.address_bits
+    count, bits = len(leads), leads.cell.address_bits
     reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
     mending = several * (1 if reader.grids else P.repair) + tangles * bits * (0.5 if reader.grids else P.tangle)
     return bits > 1 and reading + count * mending < count * bits
 
 
 def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
-    if leads.address_bits <= 1:
+    if leads.cell.address_bits <= 1:
         yield from _bisect(problem, leads)
         return
     leads = leads.take(reader.arrange(problem, leads.weights))
-    shares = yield from staged("address", reader.read(problem, leads, leads.halves()))
+    shares = yield from staged("address", reader.read(problem, leads, leads.cell.halves))
     bits = np.where(abs(shares - np.rint(shares)) < _SAME_SHARE, shares > 0.5, -1)
     is_split, addresses = (bits < 0).any(axis=1), _address(bits == 1)
     is_single = ~is_split & (addresses < len(leads.cell))
@@ -77,7 +77,7 @@ def _join_singles(problem: Problem, beliefs: Beliefs, leads: Leads, addresses: I
     guessed = ~np.isin(kinds, promised) | (addresses == 0)
     weights[guessed] = yield from staged("proof", prove(problem, leads.take(guessed), addresses[guessed]))
     beliefs.grid_errors.note(((kinds >= 0) & (weights == 0)).sum(), (kinds >= 0).sum())
-    yield from _record(problem, leads.reds, leads.cell[addresses], weights)
+    yield from _record(problem, leads.reds, leads.cell.blues[addresses], weights)
 
 
 def _guess_split(problem, beliefs, leads, shares, bits, total):
@@ -85,9 +85,9 @@ def _guess_split(problem, beliefs, leads, shares, bits, total):
     tangled = np.setdiff1d(np.arange(len(leads)), rows)
     beliefs.tangles.note(len(tangled), total)
     reds, hints = leads.reds[tangled], bits[tangled]
-    search = find_neighbours(problem, reds, leads.cell, leads.weights[tangled], hints)
+    search = find_neighbours(problem, reds, leads.cell.blues, leads.weights[tangled], hints)
     neighbours, _ = yield from staged("untangle", search)
-    return np.r_[leads.reds[rows], reds], np.r_[leads.cell[addresses], neighbours]
+    return np.r_[leads.reds[rows], reds], np.r_[leads.cell.blues[addresses], neighbours]
 
 
 def _address(bits: Flags) -> Indices:
@@ -114,9 +114,9 @@ def _split_addresses(shares: Reals, cell_size: int) -> tuple[Indices, Indices]:
 
 def _bisect(problem: Problem, leads: Leads) -> Steps[None]:
     """Plain binary search. It starts from measured weights, since a lead's may be only a bound."""
-    weights = yield from staged("bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell))
+    weights = yield from staged("bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell.whole))
     reds, weights = leads.reds[weights > 0], weights[weights > 0]
-    neighbours, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell, weights))
+    neighbours, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell.blues, weights))
     yield from _record(problem, reds, neighbours, weights)
 
 

@@ -39,11 +39,12 @@ class DegreeModel:
     def note_probes(self, seekers: Amounts, found: Amounts, cell: Amounts, everyone: Amounts) -> None:
         """Learn from whether vertices of these weights had none, some or all of it in the cell."""
         seekers, found = seekers[:_MOST_PROBES], found[:_MOST_PROBES]
-        sizes, in_cell, in_all = self._sizes(seekers), self._sizes(cell), self._sizes(everyone)
+        sizes = self._sizes(seekers)
+        (in_cell, cell_counts), (in_all, all_counts) = self._histogram(cell), self._histogram(everyone)
         self._evidence *= 1 - P.forget * len(found) / _MOST_PROBES
         for row, power in enumerate(_POWERS):
             typical = self._typicals[(self._prior + self._evidence)[row].argmax()]
-            share = self._edges(in_cell, typical, power).sum() / self._edges(in_all, typical, power).sum()
+            share = self._edges(in_cell, typical, power) @ cell_counts / (self._edges(in_all, typical, power) @ all_counts)
             edges = self._edges(sizes, self._typicals[:, None], power)
             hit, whole = hit_chance(edges, share, len(cell)), share**edges
             chance = np.where(found == 0, 1 - hit, np.where(ratio(found, seekers) > 0.999999, whole, hit - whole))
@@ -55,6 +56,12 @@ class DegreeModel:
 
     def _edges(self, sizes: Reals, typical: Reals | float, power: float) -> Reals:
         return np.clip(typical * sizes**power, 1, self._most)
+
+    def _histogram(self, weights: Amounts) -> tuple[Reals, Indices]:
+        """The sizes to 8 binary digits, and how often each comes up."""
+        sizes = self._sizes(weights).astype(np.float32).view(np.int32) >> 15 << 15
+        values, counts = np.unique(sizes, return_counts=True)
+        return values.view(np.float32).astype(np.float64), counts
 
     def _sizes(self, weights: Amounts) -> Reals:
         capped = np.minimum(weights, self._median << 64) if weights.dtype == object else weights

@@ -55,7 +55,7 @@ class Hunters:
             yield from staged("probe", self._try_members(open_[is_worth]))
         self._teach_degrees(self._telling)
         firsts = self._untried - self._tried
-        beliefs.looks = [*beliefs.looks[-P.looks :], (self._cell, Sets.slices(self._members, firsts, self._untried).members)]
+        beliefs.looks = [*beliefs.looks[-P.looks :], (self._cell.blues, Sets.slices(self._members, firsts, self._untried).members)]
         yield from staged("members", self._try_crowds())
         return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
 
@@ -81,17 +81,17 @@ class Hunters:
             enough = np.searchsorted(running, running[first[open_]] + wanted / self._shares[open_])
             end[open_] = np.where(2 * (enough - first[open_]) > last - first[open_], last, enough)
             crowds = Sets.slices(self._members, first[open_], end[open_])
-            self._weights[open_] = yield from weights_into(self._problem, crowds, self._cell)
+            self._weights[open_] = yield from weights_into(self._problem, crowds, self._cell.whole)
             missed_share = (self._shares[open_] * (self._weights[open_] == 0))[crowds.owners]
             self._beliefs.missed[crowds.members] += self._outlook.outward[crowds.members] * missed_share
             open_ = open_[(self._weights[open_] == 0) & (end[open_] < last)]
         hit = np.flatnonzero((self._weights > 0) & (end > first))
         crowds = Sets.slices(self._members, first[hit], end[hit])
-        found = yield from find_members(self._problem, crowds, self._cell, self._weights[hit])
+        found = yield from find_members(self._problem, crowds, self._cell.whole, self._weights[hit])
         self._seekers[hit], self._weights[hit] = found
 
     def _teach_degrees(self, reds: Indices) -> None:
         if len(reds):
             left, best = self._problem.found.unexplained, self._best[reds]
             hits = self._weights[reds] * (self._seekers[reds] == best)
-            self._beliefs.degrees.note_probes(left[best], hits, left[self._cell], left[self._outlook.groups.members])
+            self._beliefs.degrees.note_probes(left[best], hits, left[self._cell.blues], left[self._outlook.groups.members])

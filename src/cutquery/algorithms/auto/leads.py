@@ -1,6 +1,7 @@
 """Red vertices with weight into a set of blue ones, and the addresses of those blues."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,30 +10,40 @@ from cutquery.sets import Amounts, Flags, Indices, Sets
 from cutquery.weighing.subset_sums import Reals
 
 
+class Cell:
+    """Blue vertices, in ascending order so that memory is walked in order. A blue's address is its place."""
+
+    def __init__(self, blues: Indices) -> None:
+        self.blues = blues
+        self.address_bits = (len(blues) - 1).bit_length()
+        self.whole = Sets.of([blues])
+
+    def __len__(self) -> int:
+        return len(self.blues)
+
+    def half(self, bit: int, value: int = 1) -> Indices:
+        """The blues whose address has `value` in that bit."""
+        runs = np.repeat([value == 0, value == 1], 1 << bit)
+        return self.blues[np.tile(runs, len(self) // len(runs) + 1)[: len(self)]]
+
+    @cached_property
+    def halves(self) -> Sets:
+        return Sets.of(map(self.half, range(self.address_bits)))
+
+
 @dataclass(frozen=True, eq=False)
 class Leads:
-    """Red vertex `reds[i]` has weight `weights[i]` into `cell`. A blue's address is its place in the cell."""
+    """Red vertex `reds[i]` has at most `weights[i]` into `cell`, and nearly always just that."""
 
     reds: Indices
     weights: Amounts
-    cell: Indices
+    cell: Cell
 
     def __len__(self) -> int:
         return len(self.reds)
 
     def take(self, chosen: Indices | Flags) -> Self:
         return type(self)(self.reds[chosen], self.weights[chosen], self.cell)
-
-    @property
-    def address_bits(self) -> int:
-        return (len(self.cell) - 1).bit_length()
-
-    def half(self, bit: int, value: int = 1) -> Indices:
-        """The blues whose address has `value` in that bit."""
-        return self.cell[np.arange(len(self.cell)) >> bit & 1 == value]
-
-    def halves(self) -> Sets:
-        return Sets.of(map(self.half, range(self.address_bits)))
 
 
 def ratio(numerators: Any, denominators: Any) -> Reals:

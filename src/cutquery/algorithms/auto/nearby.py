@@ -16,10 +16,11 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
     """Ask for the pairs of live vertices that are 1, 2, ... places apart, in waves that grow while they hit."""
     for distance in count(1):
         places = problem.rng.permutation(max(len(live) - distance, 0))
-        places = places[problem.found.would_join(live[places], live[places + distance])]
-        asked = hits = 0
-        while asked < len(places) and len(live) >= 16:
-            wave = places[asked : max(4 * asked, min(len(live) // 16, 24))]
+        seen = asked = hits = 0
+        while seen < len(places) and len(live) >= 16:
+            wave = places[seen : max(4 * seen, min(len(live) // 16, 24))]
+            seen += len(wave)
+            wave = wave[problem.found.would_join(live[wave], live[wave + distance])]
             u, v = live[wave], live[wave + distance]
             weights = yield from pair_weights(problem, u, v)
             yield from accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])
@@ -27,7 +28,7 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
             beliefs.note_new_edges()
             # In a dense graph any pair is likely to be an edge, and the phases choose better ones.
             density = np.median(beliefs.degrees.edges(problem.degrees[live[:1000]])) / len(live)
-            if not hits or hits + np.sqrt(hits) < asked * max(P.nearby, 2 * density):
+            if hits + np.sqrt(hits) < asked * max(P.nearby, 2 * density):
                 return
         if not asked:
             return

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutquery.algorithms.auto.degrees import hit_chance
+from cutquery.algorithms.auto.leads import Cell
 from cutquery.algorithms.auto.survey import Outlook
 from cutquery.algorithms.auto.tune import P
 from cutquery.sets import Indices, Sets
@@ -15,7 +16,7 @@ from cutquery.weighing.subset_sums import Reals
 class Hunt:
     """Red components that look for a neighbour in one cell of blue vertices."""
 
-    cell: Indices
+    cell: Cell
     #: Indices into the outlook's groups, in random order.
     reds: Indices
     #: For each red, the chance that one of its outward edges ends in the cell.
@@ -61,7 +62,7 @@ def plan_hunts(rng: np.random.Generator, outlook: Outlook, uses_pools: bool, hub
         if len(hunters) > (P.side_least * is_worth.sum() if prefix != best else 0):
             blue_masses = np.bincount(groups.owners[order[: len(cell)]], outlook.edges[cell])
             has_room = blue_masses.sum() ** 2 > P.room * is_worth.sum() * (blue_masses**2).sum()
-            hunts.append(Hunt(rng.permutation(cell), hunters, shares(hunters, prefix), bool(has_room)))
+            hunts.append(Hunt(Cell(np.sort(cell)), hunters, shares(hunters, prefix), bool(has_room)))
     return hunts
 
 

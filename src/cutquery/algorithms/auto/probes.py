@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import KINDS, Beliefs
-from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.leads import Cell, Leads
 from cutquery.algorithms.auto.readers import Reader, choose_reader
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.measure import union_cuts, weights_into
@@ -12,7 +12,7 @@ from cutquery.algorithms.steps import Steps, together
 from cutquery.sets import Amounts, Flags, Indices, Sets
 
 
-def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Indices, is_long_shot: Flags) -> Steps[Amounts]:
+def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, is_long_shot: Flags) -> Steps[Amounts]:
     """For each seeker, 0 if it seems to have no weight into the cell, else an upper bound on that weight.
 
     The bound is nearly always the weight itself.
@@ -46,18 +46,18 @@ def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Indices, i
     return weights
 
 
-def _alone(problem: Problem, seekers: Indices, cell: Indices) -> Steps[Amounts]:
-    return weights_into(problem, Sets.singletons(seekers), cell)
+def _alone(problem: Problem, seekers: Indices, cell: Cell) -> Steps[Amounts]:
+    return weights_into(problem, Sets.singletons(seekers), cell.whole)
 
 
-def _in_pairs(problem: Problem, seekers: Indices, cell: Indices) -> Steps[Amounts]:
+def _in_pairs(problem: Problem, seekers: Indices, cell: Cell) -> Steps[Amounts]:
     """One query clears two seekers that both miss.
 
     A pair's own cut is not asked. If the two are joined, that edge only raises the second one's bound.
     """
     each = np.arange(len(seekers) // 2)
     pairs, none = Sets(np.arange(0, len(seekers) + 1, 2), seekers), np.zeros(len(each), bool)
-    [cell_cut], degrees, unions = yield from union_cuts(problem, Sets.of([cell]), pairs, 0 * each, each, none)
+    [cell_cut], degrees, unions = yield from union_cuts(problem, cell.whole, pairs, 0 * each, each, none)
     totals = (cell_cut + degrees - unions) // 2
     hit = np.flatnonzero(totals > problem.floor)
     weights = np.zeros(len(seekers), totals.dtype)
@@ -69,7 +69,7 @@ def _in_pairs(problem: Problem, seekers: Indices, cell: Indices) -> Steps[Amount
 
 def _all_or_nothing(problem: Problem, leads: Leads, reader: Reader) -> Steps[Amounts]:
     """A vertex with one edge left has all of its weight in the cell or none: one bit, which pools can read."""
-    shares = (yield from reader.read(problem, leads, Sets.of([leads.cell])))[:, 0]
+    shares = (yield from reader.read(problem, leads, leads.cell.whole))[:, 0]
     weights = np.where(shares > 0, leads.weights, 0)
     partial = np.flatnonzero((shares > 0) & (shares < 1))
     weights[partial] = yield from _alone(problem, leads.reds[partial], leads.cell)

@@ -6,7 +6,7 @@ from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.measure import crosses, may_be_linked, pair_weights
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Flags, Indices, Sets
+from cutquery.sets import Amounts, Flags, Indices, Sets, Shelf
 
 
 def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
@@ -17,11 +17,11 @@ def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
     is_proved = np.zeros(len(leads), bool)
     # With inexact answers, the errors of a whole pool must not add up to one of its weights.
     pooled = np.flatnonzero(leads.weights // (16 * len(leads) + 1) >= problem.noise)
-    if len(pooled) > 2 * leads.address_bits + 4:
+    if len(pooled) > 2 * leads.cell.address_bits + 4:
         is_proved[pooled] = yield from _prove_in_pools(problem, leads.take(pooled), addresses[pooled])
     weights = leads.weights.copy()
     rest = np.flatnonzero(~is_proved)
-    weights[rest] = yield from pair_weights(problem, leads.reds[rest], leads.cell[addresses[rest]])
+    weights[rest] = yield from pair_weights(problem, leads.reds[rest], leads.cell.blues[addresses[rest]])
     return weights
 
 
@@ -31,8 +31,8 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
     If a group has none for any address bit, nor outside the cell, every claim in it is true. A group that
     has some is halved, for as long as that is cheaper than asking for each pair.
     """
-    bases = Sets.joined([leads.halves(), Sets.of([leads.cell])])
-    is_claimed = np.c_[addresses[:, None] >> np.arange(leads.address_bits) & 1 == 1, np.ones(len(leads), bool)]
+    bases = Shelf([leads.cell.halves, leads.cell.whole])
+    is_claimed = np.c_[addresses[:, None] >> np.arange(leads.cell.address_bits) & 1 == 1, np.ones(len(leads), bool)]
     is_linked = yield from may_be_linked(problem, leads.reds)
 
     def misplaced(group: Indices, tests: Indices) -> Steps[Amounts]:
@@ -54,7 +54,7 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
             is_proved[group] = not fails.any()
             if fails.any() and len(group) > 8 * fails.sum():
                 failing.append((group, tests[fails], amounts[fails]))
-        if not failing or len(failing) == len(groups) >= 16:
+        if not failing or sum(12 * len(tests) - len(group) for group, tests, _ in failing) > 0:
             return is_proved
         lefts = yield from together(misplaced(group[: len(group) // 2], tests) for group, tests, _ in failing)
         groups = []

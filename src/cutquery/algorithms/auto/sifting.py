@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutquery.algorithms.auto.leads import Leads, ratio
+from cutquery.algorithms.auto.leads import Cell, Leads, ratio
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.measure import weights_into
@@ -51,27 +51,28 @@ class Sieve:
         Returns the leads by cell, those that stay first. A cell is paid for by its leads together, so
         sifting stops when few are left, and cells with too few are dropped.
         """
+        least = P.smallest_group + len(leads.cell) // 4000
         risks = self.risk(leads.weights)
         risky, stays, moved = np.flatnonzero(risks > P.risky), risks < P.hopeless, []
-        for bit in range(leads.address_bits):
-            if len(risky) < P.sift_least:
+        for bit in range(leads.cell.address_bits):
+            if len(risky) < 3 * least:
                 break
-            half, reds = leads.half(bit), leads.reds[risky]
-            inside = yield from weights_into(self._problem, Sets.singletons(reds), half)
+            half, reds = Cell(leads.cell.half(bit)), leads.reds[risky]
+            inside = yield from weights_into(self._problem, Sets.singletons(reds), half.whole)
             outside = leads.weights[risky] - inside
             splits = (inside > 0) & (outside > self._problem.floor)
             risk_in, risk_out = self.risk(inside), self.risk(outside)
             goes_in = splits & (risk_in <= np.maximum(risk_out, P.risky))
             goes_out = splits & (~goes_in | (keeps_both & (risk_out <= P.risky)))
             moved.append(Leads(reds, inside, half).take(goes_in))
-            moved.append(Leads(reds, outside, leads.half(bit, 0)).take(goes_out))
+            moved.append(Leads(reds, outside, Cell(leads.cell.half(bit, 0))).take(goes_out))
             stays[risky[splits]] = False
             risky = risky[~splits]
             if splits.mean() < P.sift_rate - 0.5 / np.sqrt(len(splits)):
                 stays[risky] = True  # were they several edges, half of them would have split
                 break
         sifted = yield from together(self.sift(part, keeps_both) for part in moved if len(part))
-        return [leads.take(stays), *(part for parts in sifted for part in parts if len(part) >= P.smallest_group)]
+        return [leads.take(stays), *(part for parts in sifted for part in parts if len(part) >= least)]
 
 
 def likely_singles(edge_weights: Amounts, leads: Leads, several: float) -> Amounts:
