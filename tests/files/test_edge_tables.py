@@ -24,6 +24,8 @@ SEPARATORS = [
     ("1 -> 2\n2 -> 3\n", "1~2|2~3"),
     ("source,target\na;1,b;2\nb;2,c;3\n", "a;1~b;2|b;2~c;3"),
     ("a b 1,5\nb c 2,25\n", "a~b=1.5|b~c=2.25"),
+    ("(a, b, 2),\n(b, c, 3),\n", AB2_BC3),
+    ("[1, 2]\n[2, 3]\n", "1~2|2~3"),
 ]
 LABELS = [
     ("007 7\n7 NA\nnan null\n", "007~7|7~NA|nan~null"),
@@ -88,6 +90,14 @@ HEADERS = [
     ("Pipes of plant\nsource target weight\na b 2\nb c 3\n", AB2_BC3),
     ("Pipes of the old plant\n1 2\n2 3\n", "1~2|2~3"),
     ("Node A Node B\n1 2\n2 3\n", "1~2|2~3"),
+    ("Startknoten;Zielknoten\nBonn;Ulm\n", "Bonn~Ulm"),
+    ("Skąd;Dokąd\nKraków;Łódź\n", "Kraków~Łódź"),
+    ("节点1,节点2\n北京,上海\n", "北京~上海"),
+    ("u,v\nann,bob\n", "ann~bob"),
+    ("pipe,upstream,downstream,bore\nP1,1,2,10\n", "1~2=10"),
+    ("from,from_pop,to,to_pop\na,100,b,200\n", "a~b"),
+    ("  source target weight\n0 a b 2\n1 b c 3\n", AB2_BC3),
+    (",0,1,2\n0,4,5,.5\n1,5,6,.5\n2,6,7,.5\n3,7,4,.5\n", "4~5=.5|5~6=.5|6~7=.5|7~4=.5"),
 ]
 NO_HEADERS = [
     ("a b\nc d\n", "a~b|c~d"),
@@ -109,6 +119,11 @@ NO_HEADERS = [
     ("5 3\n2 3\n1 3\n1 2\n2 5\n", "5~3|2~3|1~3|1~2|2~5"),
     ("a,b,2\nb,c,3\nc,d,4\nd,e,5\n", AB2_BC3 + "|c~d=4|d~e=5"),
     ("ann,1,2\nbob,1,3\n", "ann~1=2|bob~1=3"),
+    ("e 1 2\ne 2 3\ne 4 5\n", "1~2|2~3|4~5"),
+    ("a 1 2\na 2 3\na 3 1\n", "a~1=2|a~2=3|a~3"),
+    ("140 1 2\n160 2 3\n500 3 4\n520 4 5\n560 5 6\n", "1~2|2~3|3~4|4~5|5~6"),
+    ("0,7,8,2\n1,8,9,3\n2,9,7,4\n3,7,5,5\n4,5,8,6\n", "7~8=2|8~9=3|9~7=4|7~5=5|5~8=6"),
+    ("0 1 2 9\n1 2 3 9\n2 3 4 9\n3 4 5 9\n4 5 6 9\n", "0~1=2|1~2=3|2~3=4|3~4=5|4~5=6"),
 ]
 COUNTS = [
     ("4 2\n1 2 5\n2 3 6\n", "1~2=5|2~3=6|4"),
@@ -119,6 +134,7 @@ COUNTS = [
     ("% sym unweighted\n% 2 4 4\n1 2\n2 3\n", "1~2|2~3|4"),
     ("% asym positive\n1 2\t1 1200000000\n2 1\t2 1200000001\n", "1~2=3"),
     ("% bip unweighted\n% 2 2 1\n1 1\n2 1\n", "L1~R1|L2~R1"),
+    ("%bip\n1 1\n2 1\n", "L1~R1|L2~R1"),
 ]
 NETWORKX = [
     ("a b {'weight': 2}\nb c {'c': {'weight': 9}, 'note': \"it's, {\", 'weight': 3.0}\n", AB2_BC3),
@@ -161,6 +177,8 @@ def test_reads(content, expected):
         ("4 3\n1 2 5\n2 3 6\n", 1, "promises 3 edges"),
         ("% sym unweighted\n% 3 3 3\n1 2\n", 2, "cut short"),
         ("source,target\n", 1, "no edge follows"),
+        ("a -> b: 3\nb -> c: 4\n", 1, "colon"),
+        ("from,to\n1,2,5\n2,3,7\n", 2, "3 fields"),
     ],
 )
 def test_refuses_with_the_line_and_the_cause(content, line, cause):
@@ -207,6 +225,8 @@ def test_options_override_guesses(content, keywords, expected):
         ("# Nodes: 9 Edges: 8\n1 2\n", "cut short"),
         ("1,2.0\n2,3\n", "'2' and '2.0' are two vertices"),
         ("a;b\n", "semicolon"),
+        ("0,1,2\n5,6,0.5\n6,7,1.5\n7,8,1.5\n", "--header"),
+        ("0,7,8\n1,8,9\n2,9,7\n3,7,5\n4,5,8\n", "--columns 2,3"),
         ("Bern,Oslo\nBERN,Rome\n", "'Bern' and 'BERN' are two vertices"),
         ("1 2\n3 4\nTotal 2\n", "every label is a number but 'Total'"),
         ("a\tb\t1.500\nb\tc\t2\n", "--decimal"),
@@ -218,3 +238,16 @@ def test_guesses_are_told(content, note):
 
 def test_an_unknown_column_is_refused_with_the_known_ones():
     assert "'from', 'to'" in refusal("from,to\na,b\n", weight_field="km")
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "cause"),
+    [
+        ("Id,Label,group\n0,Ann,0\n1,Bob,0\n", None, "--columns"),
+        ("SUID,interaction,name,shared interaction\n1,pp,A (pp) B,pp\n", None, "--columns"),
+        ("A\tpp\tB\nC\tpp\tD\n", "net.sif", "SIF, which is not read"),
+        ("*Node data\nID age\na 3\n", None, "VNA, which is not read"),
+    ],
+)
+def test_other_exports_are_not_taken_for_edges(content, name, cause):
+    assert cause in refusal(content, name)

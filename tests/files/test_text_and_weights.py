@@ -177,6 +177,14 @@ def test_a_packed_file_is_measured_before_it_is_kept(monkeypatch):
     assert peak < 10_000_000
 
 
+def test_a_gzip_file_that_declares_too_much_is_refused_from_its_start(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000_000)
+    packed = gzip.compress("".join(f"{i % 9973} {i % 9973}\n" for i in range(9973)).encode() * 200, 1)
+    middle = len(packed) // 4
+    assert "limit of" in refusal(packed[:middle] + bytes(99) + packed[middle + 99 :])  # it is never reached
+    assert "cut short" in refusal(packed[:middle] + b"\xff" * 4)
+
+
 def test_limits_on_lines_and_on_named_vertices(monkeypatch):
     monkeypatch.setattr(limits, "MAX_LINE", 1000)
     assert refusal("a b\n" * 500 + "a " + "b" * 999).startswith("line 501: the line is longer")

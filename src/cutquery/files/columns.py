@@ -9,7 +9,7 @@ from cutquery.files import vocabulary
 from cutquery.files.cells import BLANKS, filled, usual_width
 from cutquery.files.heading import Heading
 from cutquery.files.messages import fault, listed, shown
-from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number, is_whole, is_zero
+from cutquery.files.numerals import counts_from, is_meant_as_number, is_no_value, is_number, is_whole, is_zero
 from cutquery.files.options import Options
 
 _MAX_CANDIDATES = 12
@@ -39,6 +39,8 @@ def choose_columns(heading: Heading, delimiter: str, options: Options, notes: li
         source, target = (_place(column, names, width) for column in options.columns)
     else:
         source, target = _guess_ends(names, values, weight, bool(names) or delimiter != BLANKS)
+        if names:
+            _refuse_other_tables(names, values[source], values[target])
     if len({source, target, weight}) < 3:
         raise InputError("the two ends and the weight need a column each; see --columns and --weight-field")
     others = [place for place in range(width) if place not in (source, target)]
@@ -106,14 +108,29 @@ def _guess_ends(
 
 
 def _starts_with_a_counter(values: list[list[str]]) -> bool:
-    """Contact lists are `time u v`, and road networks are often `number u v length`."""
-    if len(values) < 3 or not all(map(is_whole, values[0] + values[2])) or not _shared(values, 1, 2):
+    """Contact lists are `time u v`, road networks `number u v length`, and pieces of DIMACS `e u v`."""
+    if len(values) < 3 or not all(map(is_whole, values[2])) or not _shared(values, 1, 2):
         return False
-    if _are_times(values[0]):
-        return not _are_times(values[1])
-    numbers = list(map(int, values[0]))
-    counts = len(numbers) > 4 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    return counts and len(values) == 4 and any(is_number(w) and not is_whole(w) for w in values[3])
+    if set(values[0]) == {"e" if len(values) == 3 else "a"} and len(values) < 5:
+        return len(values[0]) > 2 and all(map(is_whole, values[1]))
+    if _are_times(values[0]) or _are_ticks(values[0]):
+        return not (_are_times(values[1]) or all(label.endswith("0") for label in values[1]))
+    return len(values) == 4 and _may_number_the_rows(values) and not _are_times(values[3])
+
+
+def _may_number_the_rows(values: list[list[str]]) -> bool:
+    """Whether the first column counts up, and the next does not as it would in a path."""
+    first, second = (
+        len(column) > 4 and is_whole(column[0]) and counts_from(int(column[0]), column)
+        for column in values[:2]
+    )
+    return first and not second
+
+
+def _are_ticks(column: list[str]) -> bool:
+    """SocioPatterns' sensors report every 20 seconds."""
+    ticks = [int(value) for value in column if is_whole(value) and int(value) % 20 == 0]
+    return len(ticks) == len(column) and len(set(ticks)) > 4 and ticks == sorted(ticks)
 
 
 def _are_times(column: list[str]) -> bool:
@@ -162,12 +179,27 @@ def _is_numeric(column: list[str]) -> bool:
     return bool(column) and 2 * sum(map(is_meant_as_number, stated)) >= len(stated)
 
 
+def _refuse_other_tables(names: Sequence[str], sources: list[str], targets: list[str]) -> None:
+    """Gephi and Cytoscape also export tables in which no two columns are the ends of edges."""
+    lists_nodes = [name.casefold() for name in names[:2]] == ["id", "label"]
+    if (lists_nodes or (len(names) > 3 and sources == targets)) and not (
+        vocabulary.named_ends(names) or vocabulary.paired_ends(names)
+    ):
+        raise InputError(
+            f"no two of the columns {listed(names)} look like the ends of an edge; "
+            "if this is a table of edges, name them with --columns"
+        )
+
+
 def _refuse_other_lists(heading: Heading, values: list[list[str]], target: int, weight: int | None) -> None:
     """With no header, `New York Boston` must not be read as an edge from New to York."""
-    if all(label.endswith(":") for label in values[0]) and not any(
-        label.endswith(":") for label in values[1]
-    ):
+    source_colons, target_colons = ({label[-1] == ":" for label in values[end]} for end in (0, target))
+    if source_colons == {True} and True not in target_colons:
         raise fault(heading.body[0][0], "this looks like an adjacency list; write one edge on each line")
+    if target_colons == {True} and True not in source_colons:
+        raise fault(
+            heading.body[0][0], "the colon would be part of a label; write only blanks before a weight"
+        )
     if weight == target + 1:
         return
     for line, cells in heading.body:
@@ -195,5 +227,7 @@ def _describe(
             f"edges join {title(columns.source)} to {title(columns.target)} and {weight}{rest} "
             "(--columns and --weight-field override)"
         )
+    if not names and used == (0, 1, 2) and _may_number_the_rows(values) and _shared(values, 1, 2):
+        notes.append("column 1 counts up, and was read as vertices; if it numbers rows, pass --columns 2,3")
     if not names and columns.weight is not None and _are_times(values[columns.weight]):
         notes.append("the weights look like times; --unweighted leaves them out")

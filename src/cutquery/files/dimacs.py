@@ -19,7 +19,9 @@ PROBLEMS = (
     "asn",
     "mat",
     "tw",
+    "td",
     "tdp",
+    "cep",
     "ds",
 )
 _ABOUT_VERTICES = ("n", "v", "d", "x")

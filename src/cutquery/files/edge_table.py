@@ -12,7 +12,7 @@ from cutquery.files.numerals import is_no_value, is_whole
 from cutquery.files.records import Records, check_vertex_count
 from cutquery.files.table import Table
 
-_KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+\s*")
+_KONECT = re.compile(r"%\s*(sym|asym|bip)(?:\s+\w+)?\s*")
 _SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})")
 
 

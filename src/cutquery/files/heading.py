@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cutquery.files.cells import Row, filled, usual_width
 from cutquery.files.messages import counted, shown
-from cutquery.files.numerals import is_meant_as_number, is_no_value, is_number
+from cutquery.files.numerals import counts_from, is_meant_as_number, is_no_value, is_number, is_whole
 from cutquery.files.options import Options
 from cutquery.files.table import Table
 from cutquery.files.vocabulary import named_ends, named_weight, names_a_role, paired_ends, stem
@@ -119,7 +119,9 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
         return len(filled(cells)) > 2
     if len(filled(cells)) > 1 and all(map(names_a_role, filled(cells)[:2])) and not recurs:
         return bool(body) and not any(names_a_role(filled(other)[0]) for other in body[:100])
-    if (pair := paired_ends(cells)) and not recurs and len(shared := stem(cells[pair[0]])) > 2:
+    if cells[:2] in (["u", "v"], ["i", "j"]):
+        return bool(body) and all(len(label) > 1 for other in body for label in filled(other)[:2])
+    if (pair := paired_ends(cells)) and not recurs and len((shared := stem(cells[pair[0]])).encode()) > 2:
         return not any(stem(other[0]) == shared or paired_ends(other) for other in body[:100])
     return False
 
@@ -159,9 +161,14 @@ def _prose_above_numbers(rows: list[Row], titles: int) -> int:
 
 
 def _has_unnamed_row_numbers(names: list[str], body: list[Row]) -> bool:
-    """R writes each row's number, and gives that column no name."""
-    numbers = [cells[0] for _, cells in body if len(cells) == len(names) + 1]
-    return bool(body) and numbers == [str(number + 1) for number in range(len(body))]
+    """R and pandas write each row's number, and give that column no name."""
+    if not body or any(len(cells) != len(names) + 1 for _, cells in body):
+        return False
+    numbers, nexts = ([cells[place] for _, cells in body] for place in (0, 1))
+    if len(names) == 2 and is_number(nexts[0]):
+        # These may as well be two ends and an unnamed weight, as they are in a path.
+        return counts_from(1, numbers) and not counts_from(2, nexts)
+    return counts_from(0, numbers) or counts_from(1, numbers)
 
 
 def _commented_names(table: Table, body: list[Row]) -> list[str] | None:
@@ -180,5 +187,7 @@ def _commented_names(table: Table, body: list[Row]) -> list[str] | None:
 def _may_be_names(body: list[Row]) -> bool:
     """Among labels that are all words, a header in unknown words looks just like an edge on its own."""
     first = body[0][1]
+    if first == ["0", "1", "2"] and len(body) > 1:  # pandas' names for unnamed columns
+        return not _recurs(["0"], [cells for _, cells in body[1:]]) or not is_whole(body[1][1][-1])
     words = not any(map(is_number, first)) or named_ends(first) is not None
     return len(body) > 1 and words and not _recurs(first, [cells for _, cells in body[1:]])

@@ -1,16 +1,17 @@
 """Adjacency matrices saved as tables, with or without the vertices' names along their sides."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from math import isclose
 
 from cutquery.errors import InputError
 from cutquery.files.cells import Row, filled, usual_width
 from cutquery.files.messages import counted, fault, shown
-from cutquery.files.numerals import is_no_value, is_number, is_whole, is_zero
+from cutquery.files.numerals import counts_from, is_no_value, is_number, is_whole, is_zero
 from cutquery.files.records import Records, folded
 from cutquery.files.table import Table
-from cutquery.files.vocabulary import named_ends
+from cutquery.files.vocabulary import named_ends, names_a_total
 
 _TRUTH = {"true": "1", "false": "0", "True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 # From this size up, a square of numbers is not taken for a short edge list with extra columns.
@@ -26,6 +27,7 @@ class Layout:
     names: list[str] | None  # above the columns
     margin: bool  # each row starts with a cell that is not part of the matrix
     named_rows: bool
+    totals: bool = False  # a last row and column, not counted in `size`, add up the others
 
 
 def find_matrix(table: Table, records: Records) -> Layout | None:
@@ -40,20 +42,42 @@ def find_matrix(table: Table, records: Records) -> Layout | None:
         width -= 1  # every line ends in a separator
     top = rows[0][1][:width]
     _refuse_names_inside(rows, top)
-    if not told and not any(_is_numeric(cells[1:]) for _, cells in rows[1:3]):
-        return None
     firsts = [cells[0] for _, cells in islice(table.rows(rows[0][0]), width + 3)]
-    layout = _by_names(rows, top, width, firsts, told) if options.header is not False and rows[1:] else None
+    has_numbers = any(_is_numeric(cells[1:]) for _, cells in rows[1:3])
+    if not told and not (has_numbers or (width > 3 and firsts == top and not top[0])):
+        return None
+    if not told and top in (["", "0", "1"], ["", "0", "1", "2"]) and len(firsts) > width:
+        return None  # edges, under pandas' names for unnamed columns
+    layout = _by_symmetry(rows, top, width, firsts, options.header)
+    if layout is None and options.header is not False and rows[1:]:
+        layout = _by_names(rows, top, width, firsts, told)
     if layout is None and (told or not (named_ends(top) or top[:2] in (["u", "v"], ["i", "j"]))):
         layout = _by_shape(rows, top, width, firsts, options.header, told)
     if layout and rows[0] != table.sample[0]:
         records.notes.append(f"skipped the title above line {rows[0][0]}")
+    if layout and layout.names and layout.named_rows and _ends_in_totals(rows[1:], layout.names):
+        records.notes.append(f"left out the row and column {shown(layout.names[-1])}, which add up the rest")
+        return replace(layout, size=layout.size - 1, names=layout.names[:-1], totals=True)
     return layout
+
+
+def _ends_in_totals(rows: list[Row], names: list[str]) -> bool:
+    """A pivot table's margins would join every vertex to a false one."""
+    if not names_a_total(names[-1]):
+        return False
+    try:
+        table = [[float(cell.replace(",", ".") or 0) for cell in cells[1:]] for _, cells in rows]
+    except ValueError:
+        return False
+    size = len(names)
+    return all(
+        len(row) >= size and isclose(sum(row[: size - 1]), row[size - 1], rel_tol=0.02) for row in table
+    )
 
 
 def _below_titles(rows: list[Row]) -> list[Row]:
     for start, (_, cells) in enumerate(rows):
-        if len(filled(cells)) > 1 or (is_number(cells[0]) and (len(cells) > 1 or len(rows) == 1)):
+        if len(filled(cells)) > 1 or (is_number(filled(cells)[0]) and (len(cells) > 1 or len(rows) == 1)):
             # With spaces as separators a title has several cells, but it is words above no names.
             below = rows[start + 1 : start + 3]
             widths = {len(other) for _, other in below}
@@ -76,6 +100,25 @@ def _refuse_names_inside(rows: list[Row], top: list[str]) -> None:
 def _is_numeric(cells: list[str]) -> bool:
     cells = filled(cells[:200])
     return 4 * sum(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in cells) >= 3 * len(cells)
+
+
+def _by_symmetry(
+    rows: list[Row], top: list[str], width: int, firsts: list[str], header: bool | None
+) -> Layout | None:
+    """Where names are numbers or cells are blank, only symmetry and an empty diagonal show the layout."""
+    for above, beside in (0, 0), (1, 0), (0, 1):
+        size = width - beside
+        if size < 3 or len(firsts) != size + above or header not in (None, bool(above)):
+            continue
+        square = [cells[beside:width][: len(rows) - above] for _, cells in rows[above:]][:size]
+        if above or beside:
+            fits = len(set(filled(top if above else firsts))) == size
+        else:
+            # After an empty corner, words or whole numbers may be names.
+            fits = not all(top[1:]) or (not all(map(is_whole, top[1:])) and all(map(is_number, top[1:])))
+        if fits and _is_hollow(square) and _is_symmetric(square) and all(map(_is_numeric, square)):
+            return Layout(rows[above][0], size, top if above else None, bool(beside), bool(beside))
+    return None
 
 
 def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], told: bool) -> Layout | None:
@@ -127,8 +170,10 @@ def _by_shape(
     if not body:
         return None
     height = len(firsts) - header
+    if header and len(top) == height == width - 1 and counts_from(1, firsts[1:]):
+        top = ["", *top]  # R gives its row numbers no name
     if header and not top[0] and width == height + 1:
-        margin = True  # pandas' row numbers
+        margin = True  # row numbers
     size = width - margin
     layout = Layout(body[0][0], size, top[margin:] if header else None, margin, margin and not header)
     cells = [cells[margin:width] for _, cells in body]
@@ -137,6 +182,12 @@ def _by_shape(
     if not all(map(_is_numeric, cells)):
         return None
     if height == size and not (margin and size < 3):
+        if not (header or margin) and _may_be_edges(cells):
+            raise fault(
+                body[0][0],
+                f"these {size} rows of {size} numbers may be a matrix, or edges with extra columns; "
+                "pass --format matrix or --format edgelist",
+            )
         return layout if _is_square_graph(cells) else None
     if not header and _has_no_labels(cells, size):
         rows_found = f"{height:,}" if height < width + 3 else "more"
@@ -154,6 +205,20 @@ def _is_hollow(cells: list[list[str]]) -> bool:
     return all(not cell or is_zero(_TRUTH.get(cell, cell)) or is_no_value(cell) for cell in diagonal)
 
 
+def _is_symmetric(cells: list[list[str]]) -> bool:
+    is_square = all(len(row) == len(cells) for row in cells)
+    return is_square and cells == [list(column) for column in zip(*cells, strict=True)]
+
+
+def _may_be_edges(cells: list[list[str]]) -> bool:
+    """Whether a square that is large enough for a matrix has nothing else of one."""
+    return (
+        _SURELY_A_MATRIX <= len(cells) <= _WIDEST_EDGE_TABLE
+        and all(len(row) > 2 and all(map(is_whole, row[:2])) and not is_zero(row[2]) for row in cells)
+        and not (_is_hollow(cells) or _is_symmetric(cells))
+    )
+
+
 def _is_square_graph(cells: list[list[str]]) -> bool:
     """Three rows of three numbers may be three weighted edges, so a small square must show its kind."""
     size = len(cells[0])
@@ -162,8 +227,7 @@ def _is_square_graph(cells: list[list[str]]) -> bool:
     if size < 2 or len(cells) != size or any(len(row) != size for row in cells):
         return False
     diagonal = {row[place] for place, row in enumerate(cells)}
-    hollow = _is_hollow(cells)
-    symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
+    hollow, symmetric = _is_hollow(cells), _is_symmetric(cells)
     if size == 2:
         return hollow and symmetric
     signed = any(cell.startswith("-") for row in cells for cell in row[:2])
@@ -189,6 +253,10 @@ def read_matrix(table: Table, layout: Layout, records: Records) -> None:
     by_name = layout.named_rows and layout.names is not None
     seen: set[int] = set()
     for line, cells in table.rows(layout.first_line):
+        if layout.totals:
+            if len(seen) == layout.size and names_a_total(cells[0]):
+                continue
+            cells = cells[: layout.size + 1]
         if not by_name and len(seen) == layout.size:
             raise fault(line, f"the matrix has {counted(layout.size, 'column')}, and more rows than that")
         if by_name and not cells[0]:

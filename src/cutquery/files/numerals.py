@@ -37,6 +37,10 @@ def is_whole(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) <= 30
 
 
+def counts_from(first: int, texts: Sequence[str]) -> bool:
+    return all(text == str(number) for number, text in enumerate(texts, first))
+
+
 def is_number(text: str) -> bool:
     return _plain(text, ".") is not None or _plain(text, ",") is not None
 

@@ -142,7 +142,7 @@ class _Reader:
 def _rows(text: Text) -> Iterator[tuple[int, list[str]]]:
     for number, line in text.lines():
         words = _WORD.findall(line) if '"' in line else line.split()
-        if words and not words[0].startswith(("%", "#")):
+        if words and not words[0].startswith(("%", "#", "/*")):
             yield number, words
 
 

@@ -39,7 +39,7 @@ _EXTENSIONS = {".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
 _SIGNATURES = {
     "mtx": r"(?i)\A\s*(?:%.*\n\s*)*?%+\s*MatrixMarket\s",
     "graphml": r"\A\s*<(?:\?xml|!--|!(?i:doctype)|(?:\w+:)?graph(?:ml)?[\s>]|gexf|(?i:html)[\s>])",
-    "pajek": r"(?i)\A(?:\s*+[%#].*+)*+\s*\*\s*(?:vertices|network|edges|arcs)(?:list)?\b",
+    "pajek": r"(?i)\A(?:\s*+(?:[%#]|/\*).*+)*+\s*\*\s*(?:vertices|network|edges|arcs)(?:list)?\b",
     "gml": r'(?i)\A(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-\d.]++)))*+\s*graph\s*\[',
 }
 _FOREIGN = {
@@ -48,10 +48,22 @@ _FOREIGN = {
     "UCINET DL": r"(?i)\A\s*dl[\s,]+n[rc]?\s*=",
     "LEDA": r"\A(?:\s*+#.*+)*+\s*LEDA\.GRAPH",
     "GDF": r"\A\s*nodedef>",
+    "NWB or VNA": r"(?i)\A(?:\s*+#.*+)*+\s*\*node(?:s| data)\b",
+    "SteinLib STP": r"(?i)\A\s*33D32945 STP",
+    "Tulip": r'\A\s*\(tlp\s+"',
     "RTF": r"\A\{\\rtf",
     "a Git LFS pointer to the real file": r"\Aversion https://git-lfs",
 }
-_FOREIGN_EXTENSIONS = {".adjlist": "an adjacency list", ".tgf": "Trivial Graph Format", ".lgl": "LGL"}
+_FOREIGN_EXTENSIONS = {
+    ".adjlist": "an adjacency list",
+    ".g6": "graph6",
+    ".hgr": "a hypergraph",
+    ".lgl": "LGL",
+    ".sif": "Cytoscape's SIF",
+    ".tgf": "Trivial Graph Format",
+}
+# A row as Python prints a tuple or a list.
+_BRACKETED = re.compile(r"^[ \t]*+[(\[]([^][()\n]*+)[)\]],?[ \t]*+$", re.MULTILINE)
 
 
 def read_graph(
@@ -200,10 +212,14 @@ def _as_metis(text: Text, extension: str, options: Options, notes: list[str]) ->
 
 def _read_table(text: Text, records: Records) -> str:
     options = records.options
-    first = (line for _, line in text.lines() if line.strip() and not line.lstrip().startswith("# "))
-    if options.format != "matrix" and not options.columns and any(map(is_networkx_line, islice(first, 3))):
+    lines = (line for _, line in text.lines() if line.strip() and not line.lstrip().startswith("# "))
+    first = list(islice(lines, 3))
+    if options.format != "matrix" and not options.columns and any(map(is_networkx_line, first)):
         read_networkx_list(text, records)
         return "a NetworkX edge list"
+    if first and all("," in line and _BRACKETED.match(line) for line in first):
+        text = Text(_BRACKETED.sub(r"\1", text.content))
+        records.notes.append("left out the brackets around each row")
     table = Table(text, options, records.notes)
     records.semicolons = table.delimiter == ";"
     separated = f"{DELIMITER_NAMES.get(table.delimiter, shown(table.delimiter))}-separated"

@@ -137,11 +137,7 @@ def _unpack(data: bytes) -> bytes:
     for magic, opener in _PACKINGS.items():
         if re.match(magic, data):
             try:
-                # Measure first, keeping nothing: a small file can unpack to any size.
-                with opener(io.BytesIO(data)) as stream:
-                    while stream.read(_CHUNK):
-                        if stream.tell() > limits.MAX_BYTES:
-                            raise _too_large()
+                _check_unpacked_size(data, opener)
                 with opener(io.BytesIO(data)) as stream:
                     data = stream.read()
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
@@ -151,6 +147,18 @@ def _unpack(data: bytes) -> bytes:
         if re.match(magic, data):
             raise InputError(f"the file is {kind}")
     return data
+
+
+def _check_unpacked_size(data: bytes, opener: Callable[[IO[bytes]], Any]) -> None:
+    """Measure first, keeping nothing: a small file can unpack to any size."""
+    # Gzip ends with the size. A file cut short ends with anything, so the pace so far must agree.
+    claims_too_much = opener is gzip.open and int.from_bytes(data[-4:], "little") > limits.MAX_BYTES
+    packed = io.BytesIO(data)
+    with opener(packed) as stream:
+        while stream.read(_CHUNK):
+            size = stream.tell() * len(data) // packed.tell() if claims_too_much else stream.tell()
+            if size > limits.MAX_BYTES:
+                raise _too_large()
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:

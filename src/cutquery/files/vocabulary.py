@@ -22,13 +22,18 @@ _SOURCES = _terms("""
     von quelle ursprung de origine départ desde origen fuente origem fonte da sorgente partenza van bron
     fra från källa od z źródło zdroj kaynak lähde honnan forrás от из откуда источник від джерело από πηγή
     源 起点 来源 源节点 始点 出発 出発地 送信元 출발 출발지 소스 من مصدر מקור स्रोत asal sumber nguồn
+    upstream predecessor departure begin absender anfang expéditeur remitente emisor remetente mittente
+    afzender mistä nereden skąd odkud odkiaľ sursă izvor kust dari từ ต้นทาง 从 起始 起始点 源点 출처 از
+    отправитель начало звідки ausgang oorsprong kilde مبدأ
 """)
 _TARGETS = _terms("""
     target tgt trg dst dest destination to end head sink receiver recipient child alter object cited post
     importer nach zu bis ziel senke à vers cible arrivée hasta hacia destino objetivo para alvo
     destinazione arrivo naar doel til till mål do cíl hedef kohde hova cél до в к куда цель приёмник
     назначение ціль προς στόχος 目标 终点 目标节点 終点 到着 目的地 宛先 도착 도착지 타겟 إلى هدف יעד
-    लक्ष्य tujuan đích
+    लक्ष्य tujuan đích downstream successor arrival empfänger ende destinataire destinatario ontvanger
+    mihin nereye dokąd cel kam destinație cilj kuhu ke đến ปลายทาง 到 终止 目的 目標 대상 به مقصد
+    получатель конец куди fin bestemming गंतव्य
 """)
 # In order of preference, when a file has several.
 _WEIGHTS = _terms("""
@@ -41,6 +46,8 @@ _WEIGHTS = _terms("""
 _FILLERS = _terms(
     "node nodes vertex id ids name label index idx no nr code key edge link knoten nœud nodo узел"
 )
+# Some languages write `start node` as one word.
+_JOINED_FILLERS = _terms("knoten punkt ort node 节点 節點 顶点 ノード 노드")
 _IDENTIFIERS = _terms("id index idx no nr num number row key unnamed fid")
 _NO_QUANTITIES = _terms("""
     id index idx key zip code time timestamp timeset ts t date datetime year month day week created updated
@@ -52,12 +59,19 @@ _ROLES = _terms("""
     author coauthor paper actor movie item product package dependency person contact neighbor neighbour
     member group first second left right head tail hero comic gene disease drug protein bait prey
 """)
+_ABOUT_AN_END = (["source"], ["target"], ["from"], ["to"], ["src"], ["dst"])
+_TOTALS = _terms("""
+    total totals grandtotal sum all summe gesamt gesamtergebnis totalgénéral totale totaal suma
+    итого общийитог 总计 合计 合計 総計
+""")
 _PAIRED_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y")}
 
 
 def _term(name: str) -> str:
     """The name without its unit and without words like `node` and `id`."""
-    return "".join(word for word in _words(re.split(r"[(\[]|(?<=.):", name)[0]) if word not in _FILLERS)
+    term = "".join(word for word in _words(re.split(r"[(\[]|(?<=.):", name)[0]) if word not in _FILLERS)
+    stems = (term.removesuffix(filler) for filler in _JOINED_FILLERS)
+    return next((stem for stem in stems if stem in _SOURCES or stem in _TARGETS), term)
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -116,5 +130,10 @@ def names_a_row_number(name: str) -> bool:
 
 
 def names_no_quantity(name: str) -> bool:
-    """Is this the name of numbers that are no weights, such as years or identifiers?"""
-    return any(word in _NO_QUANTITIES for word in _words(name))
+    """Is this the name of numbers that are no weights, such as years, identifiers or `source_age`?"""
+    words = _words(name)
+    return words[:1] in _ABOUT_AN_END or any(word in _NO_QUANTITIES for word in words)
+
+
+def names_a_total(name: str) -> bool:
+    return "".join(_words(name)) in _TOTALS
