@@ -65,3 +65,12 @@ def test_a_batch_function_is_given_no_more_than_the_budget():
 def test_a_budget_must_be_a_count(budget):
     with pytest.raises(cq.InputError, match="max_queries must be a whole number"):
         cq.spanning_forest(Counted(GRAPH).oracle(), max_queries=budget)
+
+
+def test_the_deterministic_method_keeps_the_edges_that_it_has_met(journal):
+    graph = make_graph("sparse", "unit", 200, seed=1)
+    oracle = cq.Oracle.from_graph(graph, weights="unit")
+    budget = cq.spanning_forest(oracle, "deterministic").queries * 3 // 4
+    forest = cq.spanning_forest(oracle, "deterministic", max_queries=budget, journal=journal)
+    assert_real_edges(graph, forest.edges)
+    assert 20 < len(forest.edges) == 200 - len(forest.components)

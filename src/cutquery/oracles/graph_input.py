@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from cutquery.edgelist import EdgeList
 from cutquery.errors import InputError
@@ -81,6 +80,8 @@ def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
 
 
 def _matrix_edges(matrix: Any) -> EdgeList:
+    from scipy import sparse  # slow to import, and only matrices need it
+
     if not sparse.issparse(matrix):
         matrix = _array(matrix)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -121,7 +122,7 @@ def _sparse_entries(matrix: Any) -> tuple[Any, Any, Any]:
 
     Repeated ones stay apart, as parallel edges, since SciPy's sum of them could round or overflow.
     """
-    entries = sparse.coo_array(matrix, copy=True)
+    entries = matrix.tocoo(copy=True)
     if (entries.data < 0).any():  # only their sum can be a weight
         entries.data = entries.data.astype(np.result_type(entries.dtype, np.int64))
         entries.sum_duplicates()

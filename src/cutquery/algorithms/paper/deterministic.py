@@ -6,8 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
 from cutquery.algorithms.measure import cuts, weights_into
 from cutquery.algorithms.paper.searching import bin_search
@@ -80,6 +78,8 @@ def join_components(problem: Problem, threshold: float | None = None) -> Steps[N
         raise Contradiction("every edge of one of these sets is known, yet its cut shows another:", sets)
 
     degrees = np.bincount(np.concatenate((parent, child)), minlength=len(parts))
+    is_open = whole.sizes[parent] * whole.sizes[child] > 1
+    parent, child, weights = parent[is_open], child[is_open], weights[is_open]
     limit = default_thresholds(problem.n)[1] if threshold is None else threshold
     is_high = (degrees[parent] > limit) & (parts.sizes[parent] > 1)
     if threshold is None:
@@ -103,30 +103,48 @@ def _pooling_pays(parent: Indices, edges: Amounts, degrees: Indices) -> Flags:
 
 
 def _pseudo_graph(problem: Problem, parts: Sets) -> Steps[Findings]:
-    """Reconstruct H, whose vertices are the parts. A cut of H is the cut of their union (Lemma 4.6)."""
+    """Reconstruct H, whose vertices are the parts. A cut of H is the cut of their union (Lemma 4.6).
+
+    An edge between two single vertices is one of the graph. It is recorded at once, in case the budget ends.
+    """
     degrees = yield from cuts(problem, parts)
     contracted = replace(problem, degrees=degrees, found=Findings(degrees))
     algorithm = all_edges(contracted, BMDET)
     answers: Any = None
+    recorded = 0
     try:
         while True:
             batch = algorithm.send(answers)
+            recorded = _record_single_ends(problem, parts, contracted.found, recorded)
             bases, pools = unions(parts, batch.bases), unions(parts, batch.pools)
             answers = yield replace(batch, bases=bases, pools=pools, stages=())
     except StopIteration:
+        _record_single_ends(problem, parts, contracted.found, recorded)
         return contracted.found
     except Contradiction as error:
         raise Contradiction(error.reason, [parts.take(chosen).members for chosen in error.sets]) from None
 
 
+def _record_single_ends(problem: Problem, parts: Sets, graph: Findings, first: int) -> int:
+    """Record those edges of H from `first` on that join two single vertices. Returns where to go on."""
+    if first < len(graph.u):
+        ends = indices([graph.u[first:], graph.v[first:]])
+        are_single = (parts.sizes[ends] == 1).all(axis=0)
+        u, v = parts.members[parts.starts[ends[:, are_single]]]
+        problem.found.add(u, v, np.array(graph.weights[first:], graph.unexplained.dtype)[are_single])
+    return len(graph.u)
+
+
 def _rooted_forest(graph: Findings) -> tuple[Indices, Indices, Amounts]:
     """A breadth-first spanning forest, as (parent, child, weight)."""
+    from scipy import sparse  # slow to import, and the other methods do without it
+    from scipy.sparse.csgraph import breadth_first_order
+
     u, v, top = indices(graph.u), indices(graph.v), len(graph.unexplained)
     roots = np.unique(graph.roots())
     ends = np.concatenate((u, roots)), np.concatenate((v, np.full_like(roots, top)))
-    above = breadth_first_order(sparse.csr_array((np.ones(len(ends[0])), ends), (top + 1,) * 2), top, False)[
-        1
-    ]
+    links = sparse.csr_array((np.ones(len(ends[0])), ends), (top + 1, top + 1))
+    _, above = breadth_first_order(links, top, directed=False)
     parent, child = np.where(above[v] == u, (u, v), (v, u))
     in_forest = above[child] == parent
     return parent[in_forest], child[in_forest], np.array(graph.weights, graph.unexplained.dtype)[in_forest]

@@ -1,7 +1,8 @@
 """Cuts that cost no query."""
 
+from typing import Any
+
 import numpy as np
-from scipy import sparse
 
 from cutquery.algorithms.measure import impossible_cross
 from cutquery.algorithms.problem import Problem
@@ -20,9 +21,7 @@ class KnownCuts:
         # Sparse products need int64, so large weights are taken a digit at a time.
         self._digit_bits = 62 - len(weights).bit_length()
         self._digits = [
-            sparse.csr_array(
-                (indices(weights >> shift & (1 << self._digit_bits) - 1), ends), (problem.n,) * 2
-            )
+            _sparse((indices(weights >> shift & (1 << self._digit_bits) - 1), ends), (problem.n,) * 2)
             for shift in range(0, int(weights.max(initial=0)).bit_length(), self._digit_bits)
         ]
 
@@ -42,8 +41,14 @@ class KnownCuts:
             several = np.flatnonzero(sets.sizes > 1)
             sets = sets.take(several)
             ones, shape = np.ones(len(sets.members), np.int64), (len(sets), len(self._degrees))
-            holds = sparse.csr_array((ones, sets.members, sets.starts), shape)
+            holds = _sparse((ones, sets.members, sets.starts), shape)
             for place, digit in enumerate(self._digits):
                 inner = (holds @ digit).multiply(holds).sum(axis=1).astype(cuts.dtype)
                 cuts[several] -= inner << place * self._digit_bits + 1
         return cuts
+
+
+def _sparse(entries: tuple[Any, ...], shape: tuple[int, ...]) -> Any:
+    from scipy import sparse  # slow to import, and most runs do without it
+
+    return sparse.csr_array(entries, shape)
