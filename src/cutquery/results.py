@@ -1,12 +1,29 @@
 """What a run returns."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from cutquery.edgelist import Number
+from cutquery.errors import InputError
 
 Edge = tuple[Hashable, Hashable, Number]
+
+
+class Tally(dict[str, int]):
+    """A dict that cannot be changed. Unlike a mapping proxy, it can be pickled and written as JSON."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("a result cannot be changed: copy this with dict()")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
 
 
 @dataclass(frozen=True)
@@ -60,6 +77,8 @@ class Subgraph(Cost):
         """A `networkx.Graph` of all the vertices, with the weights in the attribute `weight`."""
         import networkx as nx
 
+        if any(label is None for label in self.vertices):
+            raise InputError("NetworkX does not allow the label None: use .edges, or to_scipy()")
         graph = nx.Graph()
         graph.add_nodes_from(self.vertices)
         graph.add_weighted_edges_from(self.edges)
@@ -74,7 +93,8 @@ class Subgraph(Cost):
         u, v = ([index[edge[end]] for edge in self.edges] for end in (0, 1))
         weights = [weight for _, _, weight in self.edges]
         is_whole = all(type(weight) is int and weight < 2**63 for weight in weights)
-        values = np.array(weights + weights, np.int64 if is_whole else np.float64)
+        values = np.array(weights, np.int64) if is_whole else np.array(list(map(_float, self.edges)))
+        values = np.tile(values, 2)
         return sparse.csr_array((values, np.array([u + v, v + u], np.int64)), shape=(len(index), len(index)))
 
     def __repr__(self) -> str:
@@ -105,6 +125,16 @@ class Connectivity(Cost):
                 f"not connected: nothing leaves {count(len(self.witness), 'vertex', 'vertices')}"
             )
         return self._summary("connected" if self.connected else "unknown")
+
+
+def _float(edge: Edge) -> float:
+    try:
+        weight = float(edge[2])
+    except OverflowError:
+        weight = math.inf
+    if not 0 < weight < math.inf:
+        raise InputError(f"no float can hold the weight of edge {edge[:2]!r}: use .edges, or to_networkx()")
+    return weight
 
 
 def count(number: int, one: str, several: str = "") -> str:

@@ -24,7 +24,7 @@ from cutquery.querying.answers import Answer, BadAnswer, exact
 from cutquery.querying.gate import Gate, OutOfBudget
 from cutquery.querying.journal import Journal, JournalPath
 from cutquery.querying.numbers import Rescale, Scale
-from cutquery.results import Progress
+from cutquery.results import Progress, Tally
 from cutquery.sets import Amounts, Indices, Sets, indices
 
 T = TypeVar("T")
@@ -59,6 +59,8 @@ class Run:
             )
         if max_queries is not None:
             max_queries = checked_count("max_queries", max_queries, least=0)
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function that takes a Progress, not {progress!r}")
         self.oracle, self.method, self.seed = oracle, method, _seed(rng)
         self.n = len(oracle.vertices)
         self.gate = Gate(oracle, progress and self._report, max_queries, executor)
@@ -101,7 +103,7 @@ class Run:
             "complete": self.complete,
             "method": self.method,
             "seed": self.seed,
-            "queries_by_stage": dict(self.gate.queries_by_stage),
+            "queries_by_stage": Tally(self.gate.queries_by_stage),
             "resolution": self.scale.resolution,
         }
 

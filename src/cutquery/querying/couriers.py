@@ -53,7 +53,7 @@ class ExecutorCourier(Courier):
     """
 
     def __init__(self, source: Source, executor: Executor) -> None:
-        if not callable(getattr(executor, "submit", None)) or not hasattr(executor, "shutdown"):
+        if isinstance(executor, type) or not (hasattr(executor, "submit") and hasattr(executor, "shutdown")):
             raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
         super().__init__(source)
         # A Dask client is accepted in place of its executor.
@@ -114,10 +114,13 @@ class ExecutorCourier(Courier):
             raise _explained(failures[min(failures)])
 
     def _submit(self, part: Batch, slot: int) -> Future[Any]:
-        future: Future[Any] = self._executor.submit(
-            answer_part, self._shipment, part, slot, next(self._tickets)
-        )
-        return future
+        submit: Callable[..., Future[Any]] = self._executor.submit
+        try:
+            return submit(answer_part, self._shipment, part, slot, next(self._tickets))
+        except RuntimeError as error:
+            if "after shutdown" not in str(error):
+                raise
+            raise InputError("the executor is shut down: make the call inside its `with` block") from error
 
     def _collect(self, future: Future[Any], first: int, size: int, receive: Receiver) -> None:
         self.lost += size
