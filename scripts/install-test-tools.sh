@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install the programs that the oracle tests run against: ngspice and PostgreSQL's server.
+# Install the programs that tests run against: ngspice, PostgreSQL's server and Graphviz.
 # Where they cannot be installed, their tests skip. With CI=true that is a failure instead.
 set -eu
 
@@ -20,6 +20,7 @@ give_up() {
 missing=""
 command -v ngspice >/dev/null || missing="$missing ngspice"
 has_postgres || missing="$missing postgresql"
+command -v dot >/dev/null || missing="$missing graphviz"
 [ -n "$missing" ] || exit 0
 
 command -v apt-get >/dev/null || give_up "this system has no apt-get"
