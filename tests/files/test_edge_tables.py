@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 from files.reading_support import assert_graph, notes_of, read, refusal
 
@@ -177,6 +179,7 @@ def test_reads(content, expected):
         ("4 3\n1 2 5\n2 3 6\n", 1, "promises 3 edges"),
         ("% sym unweighted\n% 3 3 3\n1 2\n", 2, "cut short"),
         ("source,target\n", 1, "no edge follows"),
+        (",ann,bob,cy\n", 1, "no edge follows"),
         ("a -> b: 3\nb -> c: 4\n", 1, "colon"),
         ("from,to\n1,2,5\n2,3,7\n", 2, "3 fields"),
     ],
@@ -251,3 +254,18 @@ def test_an_unknown_column_is_refused_with_the_known_ones():
 )
 def test_other_exports_are_not_taken_for_edges(content, name, cause):
     assert cause in refusal(content, name)
+
+
+def test_declared_vertices_come_first_and_in_order():
+    graph = read("% sym unweighted\n% 2 4 4\n9 3\n3 1\n")
+    assert graph.vertices == ["1", "2", "3", "4", "9"]
+    assert_graph(graph, "9~3|3~1|2|4")
+
+
+def test_declared_vertices_cost_nothing_until_the_file_proves_sound():
+    tracemalloc.start()
+    message = refusal("% sym unweighted\n% 5 2000000 2000000\n1 2\n")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert "cut short" in message
+    assert peak < 10_000_000

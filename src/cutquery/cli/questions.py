@@ -8,7 +8,15 @@ import click
 import cutquery as cq
 from cutquery.cli import OUT_OF_BUDGET
 from cutquery.cli.hidden_graph import oracle_options
-from cutquery.cli.options import SectionedCommand, json_option, long_run_options, method_options, output_options, together, under
+from cutquery.cli.options import (
+    SectionedCommand,
+    json_option,
+    long_run_options,
+    method_options,
+    output_options,
+    together,
+    under,
+)
 from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
 from cutquery.cli.running import run
 

@@ -9,7 +9,7 @@ from cutquery.files.columns import Columns, choose_columns
 from cutquery.files.heading import Heading, find_heading
 from cutquery.files.messages import counted, fault, shown
 from cutquery.files.numerals import is_no_value, is_whole
-from cutquery.files.records import Records, check_vertex_count
+from cutquery.files.records import Records
 from cutquery.files.table import Table
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)(?:\s+\w+)?\s*")
@@ -130,11 +130,9 @@ def _konect_promise(table: Table, records: Records) -> _Promise:
         counts = comment[1:].split()
         if len(counts) == 3 and all(map(is_whole, counts)):
             promise.line, promise.edges = line, int(counts[0])
-            sizes = [int(count) for count in counts[1:]]
-            check_vertex_count(sum(sizes) if kind[1] == "bip" else max(sizes), line)
-            for prefix, size in zip(promise.prefixes, sizes, strict=True):
-                for number in range(1, size + 1):
-                    records.vertex(f"{prefix}{number}", line)
+            left, right = map(int, counts[1:])
+            sizes = {"L": left, "R": right} if kind[1] == "bip" else {"": max(left, right)}
+            records.reserve({prefix: range(1, size + 1) for prefix, size in sizes.items()}, line)
     return promise
 
 
@@ -174,9 +172,7 @@ def _declare_from_counts(table: Table, records: Records) -> int:
             f"{shown(' '.join(counts))} may be an edge, or the counts of vertices and edges; "
             "pass --no-header for an edge, or --header for counts",
         )
-    check_vertex_count(size, line)
-    for number in range(start, start + size):
-        records.vertex(str(number), line)
+    records.reserve({"": range(start, start + size)}, line)
     records.notes.append(f"line {line} counts the vertices, numbered from {start} (--no-header overrides)")
     return taken
 

@@ -101,6 +101,8 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
     """Do the words alone make this a header?"""
     if cells[:3] == ["", "0", "1"] and body and body[0][0]:
         return True  # pandas, with no names for the columns
+    if not body and not cells[0] and len(filled(cells)) > 2 and not any(map(is_number, cells)):
+        return True  # the top of a matrix that has lost its rows
     if any(map(is_no_value, filled(cells)[2:3])):
         return False
     if ends := named_ends(cells):

@@ -3,6 +3,7 @@
 import decimal
 import unicodedata
 from array import array
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class Records:
         self.labels: list[str] = []
         self.semicolons = False  # they make a decimal comma likely
         self._declared = range(0)
+        self._reserved: dict[str, range] = {}
         self._index: dict[str, int] = {}
         self._codes: dict[str, int] = {}
         self._table = array("q")  # u, v, the weight's code and the line, for each record
@@ -44,6 +46,14 @@ class Records:
         """The vertices are `count` consecutive numbers. Their labels wait until the file has proved sound."""
         check_vertex_count(count, line)
         self._declared = range(first, first + count)
+
+    def reserve(self, numbers: Mapping[str, range], line: int) -> None:
+        """Each prefix with each of its numbers is a vertex, beside any others that edges name.
+
+        These labels come first, and they too wait until the file has proved sound.
+        """
+        check_vertex_count(sum(span.stop - span.start for span in numbers.values()), line)
+        self._reserved = dict(numbers)
 
     def numbered(self, word: str, line: int) -> int:
         """The index of the declared vertex with this number."""
@@ -72,6 +82,8 @@ class Records:
         # The default context would round sums to 28 digits.
         with decimal.localcontext(decimal.Context(prec=3 * limits.MAX_DIGITS)):
             weights = self._without_signs(weights, lines)
+            if self._reserved:
+                u, v = self._put_reserved_first()[np.stack((u, v))]
             present = weights != 0
             if zeros := len(u) - int(present.sum()):
                 self.notes.append(f"dropped {counted(zeros, 'edge')} of weight zero")
@@ -81,6 +93,18 @@ class Records:
         self._note_odd_labels()
         labels = self.labels or list(map(str, self._declared))
         return EdgeList(labels, u, v, _narrowed(weights), tuple(self.notes))
+
+    def _put_reserved_first(self) -> NDArray[np.int64]:
+        """Complete the labels, and return the new index of each vertex that an edge has named."""
+        labels = [f"{prefix}{number}" for prefix, numbers in self._reserved.items() for number in numbers]
+        places = np.full(len(self.labels), -1)
+        for place, label in enumerate(labels):
+            if (index := self._index.get(label)) is not None:
+                places[index] = place
+        others = np.flatnonzero(places < 0)
+        places[others] = len(labels) + np.arange(len(others))
+        self.labels = labels + [self.labels[index] for index in others.tolist()]
+        return places
 
     def _values(self, codes: NDArray[np.int64], lines: NDArray[np.int64]) -> NDArray[Any]:
         def line_of(code: int) -> int:
