@@ -191,3 +191,14 @@ def test_a_lost_bridge_shows_even_where_the_degrees_are_all_explained(weighted_m
     graph.add_weighted_edges_from([(0, 1, 1.0), (1, 2, 1e-25), (2, 3, 1.0)])
     with pytest.raises(cq.PrecisionError):
         cq.spanning_forest(cq.Oracle.from_mask(summing(graph), 100), weighted_method, rng=8)
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+def test_weights_at_the_tolerance_are_given_up_sooner_than_asking_every_pair_twice(method):
+    graph = reweighed(nx.gnm_random_graph(120, 360, seed=1), lambda u, v: 1.2)
+    rng, asked = random.Random(0), []
+    cut = summing(graph, convert=lambda answer: asked.append(answer) or answer + rng.uniform(-1, 1))
+    with pytest.raises(cq.PrecisionError) as caught:
+        cq.spanning_forest(cq.Oracle.from_mask(cut, 120, tolerance=1), method, rng=0)
+    assert all(graph.has_edge(u, v) for u, v, _ in caught.value.partial.edges)
+    assert len(asked) < 120 * 119

@@ -9,6 +9,8 @@ from cutquery.sets import Flags, Indices, Sets
 
 # Two joined components have the same colour in a phase with a chance of one half.
 _MOST_IDLE_PHASES = 80
+# Near the noise, searches end at pairs that cannot be confirmed, and repeating them proves little more.
+_NEAR_NOISE, _MOST_SLOW_PHASES = 32, 6
 
 
 class Frontier:
@@ -18,6 +20,7 @@ class Frontier:
         self._problem = problem
         self._is_retired = np.zeros(problem.n, bool)
         self.idle_phases, self._components = 0, problem.n + 1
+        self._slow_phases, self._open = 0, 2 * problem.n
 
     def is_live(self) -> Flags:
         return (self._problem.found.unexplained > self._problem.floor) & ~self._is_retired
@@ -26,7 +29,7 @@ class Frontier:
         """The live vertices of each open component, or None when no two components can be joined.
 
         Inexact or dishonest answers can stall the phases. They end then, and the closing check of the
-        run finds the cause.
+        run finds the edges that are left, or the cause.
         """
         found = self._problem.found
         self.idle_phases = self.idle_phases + 1 if found.components == self._components else 0
@@ -34,9 +37,15 @@ class Frontier:
         live = np.flatnonzero(self.is_live())
         roots = found.roots()[live]
         number = np.cumsum(np.bincount(roots, minlength=1) > 0)
-        if number[-1] < 2 or self.idle_phases > _MOST_IDLE_PHASES:
+        is_slow = 8 * number[-1] > 7 * self._open and number[-1] >= 8 and self._is_near_noise(live)
+        self._slow_phases, self._open = self._slow_phases + 1 if is_slow else 0, int(number[-1])
+        if number[-1] < 2 or self.idle_phases > _MOST_IDLE_PHASES or self._slow_phases > _MOST_SLOW_PHASES:
             return None
         return Sets.grouped(live, number[roots] - 1, int(number[-1]))
+
+    def _is_near_noise(self, live: Indices) -> bool:
+        noise, unexplained = self._problem.noise, self._problem.found.unexplained
+        return bool(noise) and 2 * int((unexplained[live] // _NEAR_NOISE < noise).sum()) > len(live)
 
     def retire(self, vertices: Indices) -> None:
         self._is_retired[vertices] = True
