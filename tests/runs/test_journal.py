@@ -12,7 +12,7 @@ import cutquery as cq
 from cutquery.batch import Batch
 from cutquery.querying.journal import Journal
 from cutquery.querying.keys import Keys
-from cutquery.querying.spot_check import SPOT_CHECKS
+from cutquery.querying.spot_check import SPOT_CHECKS, spot_checks
 from cutquery.sets import Sets
 
 GRAPH = make_graph("random", "unit", 40, seed=1)
@@ -136,6 +136,15 @@ def test_another_graph_with_the_same_degrees_is_refused(seed, journal):
         cq.Oracle(cut, range(60)), journal, r"another graph: by its answers cut\(.*oracle now says"
     )
     assert len(cut.asked) == SPOT_CHECKS
+
+
+def test_the_spot_check_passes_over_sets_that_are_nearly_the_same():
+    n, keys = 64, Keys(64)
+    alike = [np.arange(shift, 32 + shift) for shift in range(4)]
+    others = [np.arange(0, n, 3), np.flatnonzero(np.arange(n) % 8 < 3)]
+    known = dict.fromkeys(keys.of(Batch.of(Sets.of(alike + others))), 5)
+    chosen = [members.tolist() for members, _, _ in spot_checks(known, alike + others, keys, n, 0)]
+    assert all(members.tolist() in chosen for members in others)
 
 
 def test_a_journal_of_zeros_is_refused_for_a_graph_with_a_few_edges(journal):

@@ -18,7 +18,7 @@ _MOST_SAMPLES = 12
 def sample_of(batch: Batch, n: int, round_number: int, samples: int) -> Indices | None:
     """A set worth spelling out in the journal: the more evenly it splits the graph, the more it tests."""
     # Neighbouring rounds ask much the same sets, so samples are taken ever further apart.
-    if samples >= _MOST_SAMPLES or round_number < 2**samples:
+    if samples >= _MOST_SAMPLES or 2 * round_number < samples**2:
         return None
     sizes = batch.combine(batch.bases.sizes, batch.pools.sizes)
     smaller_side = np.minimum(sizes, n - sizes)
@@ -30,12 +30,9 @@ def spot_checks(
     known: Mapping[Key, Answer], samples: list[Indices], keys: Keys, n: int, tolerance: Fraction
 ) -> list[tuple[Indices, Answer, int]]:
     """Sets to ask, most telling first: each with its stored answer, and how many answers that rests on."""
-    evenest = sorted(samples, key=lambda members: -min(len(members), n - len(members)))
-    large = [
-        (members, known[key], 1)
-        for members, key in zip(evenest, keys.of(Batch.of(Sets.of(evenest))), strict=True)
-        if key in known
-    ]
+    stored = zip(samples, keys.of(Batch.of(Sets.of(samples))), strict=True)
+    answered = [(members, known[key], 1) for members, key in stored if key in known]
+    large = [answered[i] for i in _most_different([members for members, _, _ in answered], n)]
     singles = keys.of(Batch.of(Sets.singletons(np.arange(n))))
     degrees = {v: known[key] for v, key in enumerate(singles) if key in known and key != TRIVIAL}
     # One zero says little, but no edge may leave any set of vertices that are stored as isolated.
@@ -50,3 +47,19 @@ def spot_checks(
     for check in [*large[:2], *zeros[:1], *small[:1], *large[2:], *zeros[1:], *small[1:]]:
         chosen.setdefault(keys.of(Batch.of(Sets.of([check[0]])))[0], check)
     return list(chosen.values())[:SPOT_CHECKS]
+
+
+def _most_different(sets: list[Indices], n: int) -> list[int]:
+    """The places of a few sets, each chosen to part the most pairs of vertices that the others do not."""
+    cells, chosen = np.zeros(n, np.int64), list[int]()
+
+    def pairs_left_together(place: int) -> int:
+        sizes = np.bincount(cells)
+        inside = np.bincount(cells[sets[place]], minlength=len(sizes))
+        return int(inside @ inside + (sizes - inside) @ (sizes - inside))
+
+    for _ in range(min(SPOT_CHECKS, len(sets))):
+        chosen.append(min((i for i in range(len(sets)) if i not in chosen), key=pairs_left_together))
+        cells *= 2
+        cells[sets[chosen[-1]]] += 1
+    return chosen
