@@ -1,6 +1,8 @@
 """The errors that cutquery raises."""
 
 from collections.abc import Hashable, Sequence
+from decimal import Context
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -36,3 +38,12 @@ class PrecisionError(OracleError):
     """
 
     partial: "Subgraph | None" = None
+
+
+def brief(value: object) -> str:
+    """An answer or a weight, for a message. Python refuses to print an int of thousands of digits."""
+    if not isinstance(value, int | Fraction):
+        return f"{value!r:.200}"
+    if max(abs(value.numerator), value.denominator) < 10**100:
+        return str(value)
+    return f"about {Context(prec=20).divide(value.numerator, value.denominator):e}"

@@ -164,3 +164,8 @@ def test_the_deterministic_method_asks_the_same_whatever_the_seed():
         )
     assert cuts[0].asked == cuts[1].asked
     assert cuts[2].asked == cuts[3].asked
+
+
+def test_evidence_of_any_size_can_be_shown():
+    with pytest.raises(cq.OracleError, match=r"= about -1\.0+e\+5000"):
+        cq.spanning_forest(cq.Oracle(lambda members: -(10**5000), range(5)))

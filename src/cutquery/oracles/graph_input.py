@@ -1,7 +1,6 @@
 """Check a NetworkX graph or a matrix, and turn it into edges with whole-number weights."""
 
 import math
-import numbers
 import sys
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutquery.edgelist import EdgeList
-from cutquery.errors import InputError
+from cutquery.errors import InputError, brief
 from cutquery.sets import Amounts, indices
 
 
@@ -159,7 +158,7 @@ def _checked(edges: EdgeList) -> EdgeList:
         suspects = np.flatnonzero(~np.isfinite(weights) | (weights < 0)).tolist()
     for i in suspects[:1]:
         ends = edges.vertices[edges.u[i]], edges.vertices[edges.v[i]]
-        shown = weights[i] if isinstance(weights[i], numbers.Number) else repr(weights[i])
+        shown = weights[i] if isinstance(weights[i], np.number | Decimal) else brief(weights[i])
         raise InputError(f"the weight of edge {ends!r} is {shown}: {_fault(weights[i])}")
     return edges
 

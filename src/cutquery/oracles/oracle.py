@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, brief
 from cutquery.oracles.arguments import (
     Labels,
     check_promises,
@@ -101,7 +101,7 @@ class Oracle:
                 ends = edges.vertices[u[i]], edges.vertices[v[i]]
                 raise InputError(
                     f"weights={weights!r} was promised, but edge {ends!r} "
-                    f"weighs {int(counts[i]) * source.unit}: leave the promise out"
+                    f"weighs {brief(int(counts[i]) * source.unit)}: leave the promise out"
                 )
         return oracle
 

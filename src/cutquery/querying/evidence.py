@@ -3,13 +3,13 @@
 from collections.abc import Hashable
 from heapq import nsmallest
 
-from cutquery.errors import Evidence, OracleError
+from cutquery.errors import Evidence, OracleError, brief
 
 _LABELS_SHOWN = 6
 
 
 def error_showing(reason: str, evidence: Evidence) -> OracleError:
-    lines = [f"  cut({shown(members)}) = {answer!r:.200}" for members, answer in evidence]
+    lines = [f"  cut({shown(members)}) = {brief(answer)}" for members, answer in evidence]
     return OracleError("\n".join([reason, *lines]), evidence)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cutquery.batch import Batch
-from cutquery.errors import InputError, OracleError
+from cutquery.errors import InputError, OracleError, brief
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.answers import Answer, BadAnswer, are_plain, checked, times
 from cutquery.querying.arithmetic import agree
@@ -197,8 +197,8 @@ class Gate:
         for key, (members, old, terms) in zip(keys, checks, strict=True):
             if key in fresh and not agree(old, fresh[key], 2 * terms * self._tolerance):
                 raise journal.of_another_graph(
-                    f"by its answers cut({shown(self.labels(members))}) is {self._true(old)}, "
-                    f"and the oracle now says {self._true(fresh[key])}"
+                    f"by its answers cut({shown(self.labels(members))}) is {brief(self._true(old))}, "
+                    f"and the oracle now says {brief(self._true(fresh[key]))}"
                 )
         # Some sets may be new, and must not be paid for again.
         news = [key for key in fresh if key not in stored]
