@@ -1,7 +1,8 @@
 """Algorithms are generators: they yield a batch, and are sent its answers. They do no I/O."""
 
+import math
 from collections.abc import Generator, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from cutquery.batch import Batch
@@ -51,3 +52,23 @@ def staged(name: str, algorithm: Steps[T]) -> Steps[T]:
             return result
         stages = tuple((inner or name, count) for inner, count in batch.stages or (("", len(batch)),))
         answers = yield replace(batch, stages=stages)
+
+
+@dataclass
+class Meter:
+    """Counts what algorithms ask. Bases alone are left out, since they are mostly known already."""
+
+    queries: int = 0
+
+    def watching(self, algorithm: Steps[T], limit: float = math.inf) -> Steps[T | None]:
+        """Run the algorithm, but drop it and return None once the count is past `limit`."""
+        answers: Any = None
+        while self.queries <= limit:
+            try:
+                batch = algorithm.send(answers)
+            except StopIteration as stop:
+                result: T = stop.value
+                return result
+            self.queries += int((batch.pool >= 0).sum())
+            answers = yield batch
+        return None

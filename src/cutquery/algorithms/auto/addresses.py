@@ -11,7 +11,7 @@ from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.bisection import find_neighbours
 from cutquery.algorithms.measure import accept, pair_weights, weights_into
 from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, staged, together
+from cutquery.algorithms.steps import Meter, Steps, staged, together
 from cutquery.sets import Amounts, Flags, Indices, Sets
 from cutquery.weighing.subset_sums import Reals
 
@@ -22,17 +22,29 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
     """Find an edge for nearly every lead. The share `several` are expected to have more than one."""
     if not len(leads):
         return
-    reader = choose_reader(problem, beliefs, leads.weights, leads.cell.address_bits, several)
-    if P.trace: print("     ",reader,len(leads),beliefs.grid_errors.value)
-    if not len(beliefs.edge_weights) or not _pools_pay(leads, reader, several, beliefs.tangles.value):
+    count, bits = len(leads), leads.cell.address_bits
+    reader = choose_reader(problem, beliefs, leads.weights, bits, several)
+    reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
+    pools_pay = reading + count * beliefs.mending.value * (P.grid_mend if reader.grids else 1) < count * bits
+    if count > P.few:
+        beliefs.uses_pools = pools_pay or bits < 6
+    if not pools_pay or not len(beliefs.edge_weights):
         yield from _bisect(problem, leads)
-        return
-    if reader.cost > P.shaky and not reader.grids and not beliefs.has_read and len(leads) > 3 * P.trial:
+    elif reader.cost > P.shaky and not reader.grids and not beliefs.has_read and count > 3 * P.trial:
         # Weights that collide may defeat the pools. A few leads find that out.
         beliefs.has_read = True
-        for part in np.split(np.arange(len(leads)), [P.trial]):
+        for part in np.split(np.arange(count), [P.trial]):
             yield from follow(problem, beliefs, leads.take(part), several, keeps_both)
-        return
+    else:
+        meter, before = Meter(), len(problem.found.u)
+        yield from meter.watching(_follow_in_pools(problem, beliefs, leads, reader, several, keeps_both))
+        edges = np.isin(problem.found.u[before:], leads.reds).sum()
+        beliefs.mending.note(meter.queries - reading + bits * (count - edges), count)
+
+
+def _follow_in_pools(
+    problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader, several: float, keeps_both: bool
+) -> Steps[None]:
     sieve = Sieve(problem, likely_singles(beliefs.edge_weights, leads, several), several, reader)
     cells = yield from staged("sift", sieve.sift(leads, keeps_both))
     searches = [_follow_in_cell(problem, beliefs, cell, reader) for cell in cells if len(cell)]
@@ -41,13 +53,6 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, kee
     if len(leads) <= P.few or 2 * len(dropped) > len(leads):
         searches.append(_bisect(problem, dropped))
     yield from together(searches)
-
-
-def _pools_pay(leads: Leads, reader: Reader, several: float, tangles: float) -> bool:
-    count, bits = len(leads), leads.cell.address_bits
-    reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
-    mending = several * (1 if reader.grids else P.repair) + tangles * bits * (0.5 if reader.grids else P.tangle)
-    return bits > 1 and reading + count * mending < count * bits
 
 
 def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
@@ -62,7 +67,9 @@ def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Re
     _, (u, v) = yield from together(
         [
             _join_singles(problem, beliefs, leads.take(is_single), addresses[is_single], reader),
-            _guess_split(problem, beliefs, leads.take(is_split), shares[is_split], bits[is_split], len(leads)),
+            _guess_split(
+                problem, beliefs, leads.take(is_split), shares[is_split], bits[is_split], len(leads)
+            ),
         ]
     )
     is_useful = problem.found.would_join(u, v)
@@ -70,7 +77,9 @@ def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Re
     yield from _record(problem, u, v, (yield from staged("proof", pair_weights(problem, u, v))))
 
 
-def _join_singles(problem: Problem, beliefs: Beliefs, leads: Leads, addresses: Indices, reader: Reader) -> Steps[None]:
+def _join_singles(
+    problem: Problem, beliefs: Beliefs, leads: Leads, addresses: Indices, reader: Reader
+) -> Steps[None]:
     kinds, weights = reader.grid_of(leads.weights), leads.weights.copy()
     promised = [kind for kind, grid in enumerate(reader.grids) if grid.is_promised(problem)]
     # On the promised grid, a reading is no guess. Address 0 is also what a red with no edge would read.
@@ -83,7 +92,6 @@ def _join_singles(problem: Problem, beliefs: Beliefs, leads: Leads, addresses: I
 def _guess_split(problem, beliefs, leads, shares, bits, total):
     rows, addresses = _split_addresses(shares, len(leads.cell))
     tangled = np.setdiff1d(np.arange(len(leads)), rows)
-    beliefs.tangles.note(len(tangled), total)
     reds, hints = leads.reds[tangled], bits[tangled]
     search = find_neighbours(problem, reds, leads.cell.blues, leads.weights[tangled], hints)
     neighbours, _ = yield from staged("untangle", search)
@@ -114,9 +122,13 @@ def _split_addresses(shares: Reals, cell_size: int) -> tuple[Indices, Indices]:
 
 def _bisect(problem: Problem, leads: Leads) -> Steps[None]:
     """Plain binary search. It starts from measured weights, since a lead's may be only a bound."""
-    weights = yield from staged("bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell.whole))
+    weights = yield from staged(
+        "bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell.whole)
+    )
     reds, weights = leads.reds[weights > 0], weights[weights > 0]
-    neighbours, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell.blues, weights))
+    neighbours, weights = yield from staged(
+        "bisect", find_neighbours(problem, reds, leads.cell.blues, weights)
+    )
     yield from _record(problem, reds, neighbours, weights)
 
 

@@ -36,8 +36,9 @@ class Beliefs:
         self.missed = np.zeros(problem.n)
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
         self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
-        #: The leads that were read in pools, and had neighbours that the reading could not tell apart.
-        self.tangles = Rate(0.05, 20)
+        #: The queries that a lead read in pools takes beyond its reading: for splits, failed proofs and losses.
+        self.mending = Rate(P.mending, P.mend_prior)
+        self.uses_pools = True
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
         self._sample = problem.rng.permutation(live)[:300]
@@ -56,4 +57,6 @@ class Beliefs:
             u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.u, found.v))
             anyone = self.degrees.edges(degrees[self._sample])
             by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
-            self.hub_pull = P.tau * float(np.clip((abs(u - v).mean() / (by_chance + 1e-9) - P.pull0) / P.pull1, 0, 1))
+            self.hub_pull = P.tau * float(
+                np.clip((abs(u - v).mean() / (by_chance + 1e-9) - P.pull0) / P.pull1, 0, 1)
+            )

@@ -44,10 +44,16 @@ class DegreeModel:
         self._evidence *= 1 - P.forget * len(found) / _MOST_PROBES
         for row, power in enumerate(_POWERS):
             typical = self._typicals[(self._prior + self._evidence)[row].argmax()]
-            share = self._edges(in_cell, typical, power) @ cell_counts / (self._edges(in_all, typical, power) @ all_counts)
+            share = (
+                self._edges(in_cell, typical, power)
+                @ cell_counts
+                / (self._edges(in_all, typical, power) @ all_counts)
+            )
             edges = self._edges(sizes, self._typicals[:, None], power)
             hit, whole = hit_chance(edges, share, len(cell)), share**edges
-            chance = np.where(found == 0, 1 - hit, np.where(ratio(found, seekers) > 0.999999, whole, hit - whole))
+            chance = np.where(
+                found == 0, 1 - hit, np.where(ratio(found, seekers) > 0.999999, whole, hit - whole)
+            )
             self._evidence[row] += np.log(np.maximum(chance, 0) + P.outlier).sum(axis=1)
 
     def edges(self, weights: Amounts) -> Reals:

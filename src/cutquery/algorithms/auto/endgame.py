@@ -20,6 +20,8 @@ def join_all(problem: Problem, groups: Sets) -> Steps[None]:
     open_ = np.flatnonzero(weights > 0)
     first, end, each = first[open_], end[open_], np.arange(len(open_))
     u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_])
-    v, weights = yield from bisect(problem, Sets.singletons(u), each, circle, end, first + len(groups.members), weights)
+    v, weights = yield from bisect(
+        problem, Sets.singletons(u), each, circle, end, first + len(groups.members), weights
+    )
     is_new = problem.found.would_join(u, v)
     yield from accept(problem, u[is_new], v[is_new], weights[is_new])

@@ -38,14 +38,18 @@ class Hunters:
 
     def find_leads(self) -> Steps[Leads]:
         """A first few probe ahead. If they fare far from as expected, the hunt is off, and the plan redone."""
-        beliefs, scouts = self._beliefs, self._telling[: P.wave + len(self._telling) // 100]
+        beliefs, scouts = self._beliefs, self._telling[: min(P.wave + len(self._telling) // 100, 200)]
         if len(self._telling) >= 3 * len(scouts) > 0:
             chances = yield from staged("probe", self._try_members(scouts))
             excess = (self._weights[scouts] > 0).sum() - chances.sum()
             is_surprise = abs(excess) > P.z * np.sqrt((chances * (1 - chances)).sum() + 1)
+            left = self._problem.found.unexplained[self._best]
+            before = np.log(beliefs.degrees.edges(left)).mean()
+            self._teach_degrees(scouts)
+            self._telling = self._telling[len(scouts) :]
+            is_surprise |= abs(np.log(beliefs.degrees.edges(left)).mean() - before) > P.shift
             if is_surprise and beliefs.surprises < 3 and len(self._cell) > 1:
                 beliefs.surprises += 1
-                self._teach_degrees(scouts)
                 return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
         beliefs.surprises = 0
         for _ in range(P.tries):
@@ -55,7 +59,10 @@ class Hunters:
             yield from staged("probe", self._try_members(open_[is_worth]))
         self._teach_degrees(self._telling)
         firsts = self._untried - self._tried
-        beliefs.looks = [*beliefs.looks[-P.looks :], (self._cell.blues, Sets.slices(self._members, firsts, self._untried).members)]
+        beliefs.looks = [
+            *beliefs.looks[-P.looks :],
+            (self._cell.blues, Sets.slices(self._members, firsts, self._untried).members),
+        ]
         yield from staged("members", self._try_crowds())
         return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
 
@@ -94,4 +101,6 @@ class Hunters:
         if len(reds):
             left, best = self._problem.found.unexplained, self._best[reds]
             hits = self._weights[reds] * (self._seekers[reds] == best)
-            self._beliefs.degrees.note_probes(left[best], hits, left[self._cell.blues], left[self._outlook.groups.members])
+            self._beliefs.degrees.note_probes(
+                left[best], hits, left[self._cell.blues], left[self._outlook.groups.members]
+            )

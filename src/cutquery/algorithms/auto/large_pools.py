@@ -54,7 +54,9 @@ def find_grid(sample: Amounts, weights: Amounts, floor: int, splits: float) -> G
     values, counts = np.unique(weights, return_counts=True)
     anchors = dict.fromkeys(map(int, (values[0], values[counts.argmax()], min(sample))))
     grids = [_fitted(Grid(anchor, parts), weights, floor) for anchor in anchors for parts in range(1, 13)]
-    savings = [np.maximum(5 - np.log2(grid.steps(weights[grid.holds(weights)]) + 1), 0).sum() for grid in grids]
+    savings = [
+        np.maximum(5 - np.log2(grid.steps(weights[grid.holds(weights)]) + 1), 0).sum() for grid in grids
+    ]
     for best in np.argsort(-np.round(savings, 3), kind="stable")[:6]:
         grid = grids[best]
         strays = sample[~grid.holds(sample)][:100]

@@ -53,10 +53,13 @@ def _phases(problem: Problem) -> Steps[None]:
         beliefs.note_new_edges()
         outlook = yield from staged("closure", survey.outlook(groups))
         if len(outlook.groups) > 1:
-            hunts = plan_hunts(problem.rng, outlook, beliefs.tangles.value < P.give_up, beliefs.hub_pull)
+            hunts = plan_hunts(problem.rng, outlook, beliefs.uses_pools, beliefs.hub_pull)
             yield from together(_hunt(problem, beliefs, outlook, hunt) for hunt in hunts)
         survey.retire_spent_blocks()
-        if P.trace: print("phase t", len(groups), "live", len(groups.members), "->", problem.found.components, P.trace())
+        if P.trace:
+            print(
+                "phase t", len(groups), "live", len(groups.members), "->", problem.found.components, P.trace()
+            )
 
 
 def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> Steps[None]:
@@ -65,5 +68,8 @@ def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> S
         hunt = replace(hunt, reds=hunt.reds[:few], shares=hunt.shares[:few])
     hunters = Hunters(problem, beliefs, outlook, hunt)
     leads = yield from hunters.find_leads()
-    if P.trace: print(f"   K={len(hunt.cell)} reds={len(hunt.reds)} share={hunt.shares.mean():.3f} g={np.median(outlook.outward[hunters._best]):.2f} leads={len(leads)} several={hunters.share_with_several():.2f} lost={beliefs.tangles.value:.2f}")
+    if P.trace:
+        print(
+            f"   K={len(hunt.cell)} reds={len(hunt.reds)} share={hunt.shares.mean():.3f} g={np.median(outlook.outward[hunters._best]):.2f} leads={len(leads)} several={hunters.share_with_several():.2f} mend={beliefs.mending.value:.2f}"
+        )
     yield from follow(problem, beliefs, leads, hunters.share_with_several(), hunt.has_room)

@@ -43,17 +43,20 @@ def plan_hunts(rng: np.random.Generator, outlook: Outlook, uses_pools: bool, hub
 
     def gains(reds: Indices, prefixes: Indices) -> Reals:
         column = reds[:, None]
-        return _gains(edges[column], shares(column, prefixes), sizes[prefixes], len(order), len(groups), uses_pools)
+        return _gains(
+            edges[column], shares(column, prefixes), sizes[prefixes], len(order), len(groups), uses_pools
+        )
 
+    side = P.side + P.side_scale * len(groups) / len(outlook.edges)
     sample = rng.permutation(len(groups))[:2000]
     sample_gains = gains(sample, np.arange(len(sizes)))
-    sample_gains = np.maximum(sample_gains, np.maximum.accumulate(sample_gains, axis=1) - P.side)
+    sample_gains = np.maximum(sample_gains, np.maximum.accumulate(sample_gains, axis=1) - side)
     worth = np.maximum(sample_gains, 0) + 1e-3 * np.exp(sample_gains)  # where nothing gains, lose least
     best = int((worth * (group_turns[sample, None] >= sizes)).sum(axis=0).argmax())
 
     reds = rng.permutation(np.flatnonzero(group_turns >= sizes[best]))
     prefixes = np.unique(np.searchsorted(sizes, sizes[best] >> np.arange(0, 10, P.side_step)))
-    red_gains = gains(reds, prefixes) - P.side * (prefixes != best)
+    red_gains = gains(reds, prefixes) - side * (prefixes != best)
     choice, gain = red_gains.argmax(axis=1), red_gains.max(axis=1)
     is_worth = gain >= min(0, gain.max(initial=-np.inf) - 0.5) - P.slack / np.sqrt(len(groups))
     hunts = []
@@ -77,8 +80,12 @@ def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> 
     clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
     largest = int(masses.argmax())
     own = outlook.edges[groups[largest]]
-    rates = P.giant * own**hub_pull * np.maximum(own * len(clocks) / masses.sum(), 1) ** P.own
-    clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.exponential(size=len(own)) / rates
+    rates = (
+        P.giant
+        * np.maximum(own, P.giant_floor * own.mean()) ** hub_pull
+        * np.maximum(own * len(clocks) / masses.sum(), 1) ** P.own
+    )
+    clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.random(len(own)) / rates
     order = np.argsort(clocks)
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))
@@ -89,11 +96,15 @@ def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> 
 
 def _prefix_sizes(live: int) -> Indices:
     growing = 2 ** (np.arange(2 * live.bit_length()) / 2)
-    sizes = np.unique(np.r_[growing, np.linspace(0, live, 17)].astype(np.int64))
+    sizes = np.unique(
+        np.r_[growing, np.linspace(0, live, 17), live - growing[growing > live / 300]].astype(np.int64)
+    )
     return sizes[(sizes > 0) & (sizes < live)]
 
 
-def _gains(edges: Reals, shares: Reals, cell_sizes: Indices, live: int, components: int, uses_pools: bool) -> Reals:
+def _gains(
+    edges: Reals, shares: Reals, cell_sizes: Indices, live: int, components: int, uses_pools: bool
+) -> Reals:
     """What one probe is expected to save, in queries. With few components left, a lead is worth more."""
     chance = np.maximum(hit_chance(edges, shares, cell_sizes), 1e-9)
     neighbours = np.clip(edges * shares / chance, 1, cell_sizes)
@@ -105,4 +116,8 @@ def _gains(edges: Reals, shares: Reals, cell_sizes: Indices, live: int, componen
         return np.minimum(bits, pooled) if uses_pools else bits
 
     usual = address_cost(usual_bits, 1)
-    return chance * (P.value + P.tail * scarcity + usual - address_cost(np.ceil(np.log2(cell_sizes)), neighbours)) - 1
+    return (
+        chance
+        * (P.value + P.tail * scarcity + usual - address_cost(np.ceil(np.log2(cell_sizes)), neighbours))
+        - 1
+    )

@@ -12,7 +12,9 @@ from cutquery.algorithms.steps import Steps, together
 from cutquery.sets import Amounts, Flags, Indices, Sets
 
 
-def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, is_long_shot: Flags) -> Steps[Amounts]:
+def probe(
+    problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, is_long_shot: Flags
+) -> Steps[Amounts]:
     """For each seeker, 0 if it seems to have no weight into the cell, else an upper bound on that weight.
 
     The bound is nearly always the weight itself.
@@ -24,13 +26,20 @@ def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, is_l
     is_pooled = (partial < 0.35) & (len(cell) > 4)
     probes = {}
     if is_pooled.sum() > 8:
-        reader = choose_reader(problem, beliefs, bounds[is_pooled], bases=1, several=partial[is_pooled].mean())
+        reader = choose_reader(
+            problem, beliefs, bounds[is_pooled], bases=1, several=partial[is_pooled].mean()
+        )
         is_pooled &= 2 * reader.cost + partial * (1 if reader.grids else P.leaf_risk) < P.leaf
         pooled = np.flatnonzero(is_pooled)[reader.arrange(problem, bounds[is_pooled])]
-        probes["pooled"] = pooled, _all_or_nothing(problem, Leads(seekers[pooled], bounds[pooled], cell), reader)
+        probes["pooled"] = (
+            pooled,
+            _all_or_nothing(problem, Leads(seekers[pooled], bounds[pooled], cell), reader),
+        )
     else:
         is_pooled[:] = False
-    paired = np.flatnonzero(~is_pooled & is_long_shot & (edges < P.pair_density * problem.n) & (len(cell) > 4))
+    paired = np.flatnonzero(
+        ~is_pooled & is_long_shot & (edges < P.pair_density * problem.n) & (len(cell) > 4)
+    )
     paired = paired[: len(paired) // 2 * 2]
     probes["paired"] = paired, _in_pairs(problem, seekers[paired], cell)
     alone = np.setdiff1d(np.flatnonzero(~is_pooled), paired, assume_unique=True)

@@ -32,7 +32,9 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
     has some is halved, for as long as that is cheaper than asking for each pair.
     """
     bases = Shelf([leads.cell.halves, leads.cell.whole])
-    is_claimed = np.c_[addresses[:, None] >> np.arange(leads.cell.address_bits) & 1 == 1, np.ones(len(leads), bool)]
+    is_claimed = np.c_[
+        addresses[:, None] >> np.arange(leads.cell.address_bits) & 1 == 1, np.ones(len(leads), bool)
+    ]
     is_linked = yield from may_be_linked(problem, leads.reds)
 
     def misplaced(group: Indices, tests: Indices) -> Steps[Amounts]:
@@ -40,7 +42,9 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
         inside = Sets.of(group[is_claimed[group, test]] for test in tests)
         pools = Sets.joined([inside, Sets.of([group])]).renamed(leads.reds)
         pool = np.r_[np.arange(len(tests)), np.full(len(tests), len(tests))]
-        found = yield from crosses(problem, bases, pools, np.r_[tests, tests], pool, linked=is_linked, faint=True)
+        found = yield from crosses(
+            problem, bases, pools, np.r_[tests, tests], pool, linked=is_linked, faint=True
+        )
         from_inside, from_all = found[: len(tests)], found[len(tests) :]
         return np.asarray(inside.sums(leads.weights) - 2 * from_inside + from_all)
 
@@ -59,4 +63,7 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
         lefts = yield from together(misplaced(group[: len(group) // 2], tests) for group, tests, _ in failing)
         groups = []
         for (group, tests, amounts), left in zip(failing, lefts, strict=True):
-            groups += [(group[: len(group) // 2], tests, left), (group[len(group) // 2 :], tests, amounts - left)]
+            groups += [
+                (group[: len(group) // 2], tests, left),
+                (group[len(group) // 2 :], tests, amounts - left),
+            ]

@@ -31,7 +31,9 @@ class Sieve:
         weights = np.concatenate((singles, sums))
         order = np.argsort(weights, kind="stable")
         several = max(several, 0.1)
-        chances = np.r_[np.full(len(singles), (1 - several) / len(singles)), np.full(_TRIALS, several / _TRIALS)]
+        chances = np.r_[
+            np.full(len(singles), (1 - several) / len(singles)), np.full(_TRIALS, several / _TRIALS)
+        ]
         self._weights = weights[order]
         self._chances = np.r_[0, np.cumsum(chances[order])]
         self._harms = np.r_[0, np.cumsum((chances * np.r_[np.zeros(len(singles)), harms])[order])]
@@ -43,7 +45,9 @@ class Sieve:
         # A weight that comes up often is judged by its own kind alone.
         reach = np.where(end - first > P.atom, 0, P.reach)
         first, end = np.maximum(first - reach, 0), np.minimum(end + reach, 1)
-        return (np.interp(end, self._chances, self._harms) - np.interp(first, self._chances, self._harms)) / (end - first)
+        return (np.interp(end, self._chances, self._harms) - np.interp(first, self._chances, self._harms)) / (
+            end - first
+        )
 
     def sift(self, leads: Leads, keeps_both: bool) -> Steps[list[Leads]]:
         """Move each risky lead into a half of the cell that has only a part of its weight, or into both.
@@ -77,7 +81,7 @@ class Sieve:
 
 def likely_singles(edge_weights: Amounts, leads: Leads, several: float) -> Amounts:
     """A sample of single edges' weights. While few are proved, the lighter leads stand in."""
-    if len(edge_weights) >= P.enough:
+    if len(edge_weights) >= min(P.enough, 3 * len(np.unique(edge_weights))):
         return edge_weights
     weights = np.sort(leads.weights[:400])
     return np.concatenate((edge_weights, weights[: int(len(weights) * (1 - P.sift * several))]))

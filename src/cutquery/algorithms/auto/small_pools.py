@@ -33,7 +33,9 @@ def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int
         sums = sums[is_open[sums["pool"]]]
         if not len(sums):
             break
-        sums = yield from staged("repair", pools.divide(sums, bases, rounds < min(P.patient, P.patience * len(leads).bit_length())))
+        sums = yield from staged(
+            "repair", pools.divide(sums, bases, rounds < min(P.patient, P.patience * len(leads).bit_length()))
+        )
     return shares[:-1]
 
 
@@ -109,7 +111,9 @@ class _Pools:
         sums["base"], sums["pool"] = np.divmod(np.arange(len(sums)), count)
         sums["seats"], sums["matches"] = ((self._seats >= 0) @ self._bits)[sums["pool"]], -1
         pools = self._members(np.arange(count), sums["seats"][:count])
-        base_cuts, cuts, unions = yield from union_cuts(self._problem, bases, pools, sums["base"], sums["pool"])
+        base_cuts, cuts, unions = yield from union_cuts(
+            self._problem, bases, pools, sums["base"], sums["pool"]
+        )
         self._has_inner_edge = pools.sums(self._problem.degrees) - cuts > self._problem.floor
         sums["total"] = (base_cuts[sums["base"]] + cuts[sums["pool"]] - unions) // 2
         return sums
@@ -151,7 +155,9 @@ class _Pools:
             is_chosen = np.where(has_unmatched, is_unmatched & is_followed, is_chosen)
         left, right, tangled = sums[is_chosen], sums[is_chosen], tangled[is_chosen]
         is_seated = self._flags(left["seats"])
-        lower_half = (is_seated & (2 * is_seated.cumsum(axis=1) <= is_seated.sum(axis=1)[:, None] + 1)) @ self._bits
+        lower_half = (
+            is_seated & (2 * is_seated.cumsum(axis=1) <= is_seated.sum(axis=1)[:, None] + 1)
+        ) @ self._bits
         left["seats"] = np.where(tangled != 0, tangled & -tangled, lower_half)
         left["total"] = yield from self._weigh(left, bases)
         right["seats"] ^= left["seats"]
