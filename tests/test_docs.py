@@ -37,7 +37,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert done.returncode == 0, f"{command}\n{done.stderr}"
         elif ">>>" in code:
             test = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0)
-            assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
+            assert (
+                doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
+            )
             names = test.globs
         else:
             exec(compile(code, page.name, "exec"), names)

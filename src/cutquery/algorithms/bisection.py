@@ -70,9 +70,13 @@ def find_neighbours(
             narrows[asking] |= is_one[asking] & (outside > problem.faint)
         places |= is_one << bit
         if narrows.any():
-            kept, cell = np.unique(np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True)
+            kept, cell = np.unique(
+                np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True
+            )
             parents, sides = np.divmod(kept[kept >= len(cells)] - len(cells), 2)
-            cells = Sets.joined([cells.take(kept[kept < len(cells)]), _halves(cells.take(parents), bit, sides == 1)])
+            cells = Sets.joined(
+                [cells.take(kept[kept < len(cells)]), _halves(cells.take(parents), bit, sides == 1)]
+            )
     return candidates[np.minimum(places, len(candidates) - 1)], weights
 
 
@@ -85,7 +89,7 @@ def _halves(cells: Sets, bit: int, sides: Flags) -> Sets:
 def find_members(
     problem: Problem, groups: Sets, target: Sets, weights: Amounts
 ) -> Steps[tuple[Indices, Amounts]]:
-    """In each group, a member joined to the one set of `target`, into which the group has the given positive weight."""
+    """In each group, a member joined to the one set of `target`, into which the group has that weight."""
     anchor = np.zeros(len(groups), np.int64)
     first, end = groups.starts[:-1], groups.starts[1:]
     return (yield from bisect(problem, target, anchor, groups.members, first, end, weights))

@@ -75,7 +75,9 @@ def grid_crosses(problem: Problem, bases: Sets, pools: Sets, *, linked: bool = T
 
 def weights_into(problem: Problem, pools: Sets, base: Indices | Sets) -> Steps[Amounts]:
     """CROSS of each pool with one base. A large one that is used again is best given as a family of one."""
-    return (yield from grid_crosses(problem, base if isinstance(base, Sets) else Sets.of([base]), pools))[:, 0]
+    return (yield from grid_crosses(problem, base if isinstance(base, Sets) else Sets.of([base]), pools))[
+        :, 0
+    ]
 
 
 def may_be_linked(problem: Problem, vertices: Indices) -> Steps[bool]:
@@ -95,9 +97,10 @@ def pair_weights(problem: Problem, u: Indices, v: Indices) -> Steps[Amounts]:
 def accept(problem: Problem, u: Indices, v: Indices, weights: Amounts) -> Steps[Flags]:
     """Record edges that would be certain if answers were exact, and return which of them are real.
 
-    With inexact answers, one that is not far above the noise is first weighed on its own.
+    With inexact answers, one that is not far above the noise is first weighed on its own. A weight of
+    0 stands for no edge.
     """
-    doubtful = np.flatnonzero(weights <= _CLEAR_OF_NOISE * problem.noise)
+    doubtful = np.flatnonzero((weights > 0) & (weights <= _CLEAR_OF_NOISE * problem.noise))
     if len(doubtful):
         weights = weights.copy()
         weights[doubtful] = yield from staged("confirm", pair_weights(problem, u[doubtful], v[doubtful]))

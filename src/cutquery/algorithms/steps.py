@@ -56,19 +56,21 @@ def staged(name: str, algorithm: Steps[T]) -> Steps[T]:
 
 @dataclass
 class Meter:
-    """Counts what algorithms ask. Bases alone are left out, since they are mostly known already."""
+    """Counts what an algorithm asks. Bases alone are left out: they are fewer, and mostly known already."""
 
     queries: int = 0
+    rounds: int = 0
 
-    def watching(self, algorithm: Steps[T], limit: float = math.inf) -> Steps[T | None]:
-        """Run the algorithm, but drop it and return None once the count is past `limit`."""
+    def watching(self, algorithm: Steps[Any], limit: float = math.inf) -> Steps[None]:
+        """Run the algorithm, but drop it at the batch that takes the count past `limit`."""
         answers: Any = None
-        while self.queries <= limit:
+        while True:
             try:
                 batch = algorithm.send(answers)
-            except StopIteration as stop:
-                result: T = stop.value
-                return result
+            except StopIteration:
+                return
             self.queries += int((batch.pool >= 0).sum())
+            self.rounds += len(batch) > 0
+            if self.queries > limit:
+                return
             answers = yield batch
-        return None

@@ -39,7 +39,9 @@ class Adjacency:
             if len(asked):
                 base, pool = batch.base[asked] - first, batch.pool[asked]
                 totals[asked] += self._base_cuts(bases, base)
-                totals[asked[pool >= 0]] -= 2 * self._crosses(bases, batch.pools, base[pool >= 0], pool[pool >= 0])
+                totals[asked[pool >= 0]] -= 2 * self._crosses(
+                    bases, batch.pools, base[pool >= 0], pool[pool >= 0]
+                )
         return totals
 
     def _base_cuts(self, bases: Sets, base: Indices) -> Amounts:
@@ -54,7 +56,9 @@ class Adjacency:
             totals = self._zeros(len(wanted))
             for rows in _steps(self._edge_counts[vertices]):
                 entries, starts = self._edges_of(vertices[rows])
-                leaving = np.repeat(codes[vertices[rows]], np.diff(starts)) & ~codes[self._neighbours[entries]]
+                leaving = (
+                    np.repeat(codes[vertices[rows]], np.diff(starts)) & ~codes[self._neighbours[entries]]
+                )
                 totals += _sums_by_bit(leaving, self._weights.take(entries, axis=0))[wanted % _PAGE]
             cuts[wanted] = totals
         return cuts.take(base, axis=0)
@@ -86,7 +90,9 @@ class Adjacency:
         pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
         for page in np.flatnonzero(pages.sizes).tolist():
             asked = pages[page]
-            crosses[asked] = self._page_crosses(self._codes(bases, page), pools, base[asked] % _PAGE, pool[asked])
+            crosses[asked] = self._page_crosses(
+                self._codes(bases, page), pools, base[asked] % _PAGE, pool[asked]
+            )
         # Scan from the side with fewer edges, so that a hub is not walked once for each query.
         from_pool = pool_visits <= base_visits
         if (chosen := ~is_busy & from_pool).any():
@@ -118,7 +124,11 @@ class Adjacency:
             entries, starts = self._edges_of(used[rows])
             ends = codes[self._neighbours[entries]]
             hits = np.flatnonzero(ends)
-            ends, weights, starts = ends[hits, None], self._weights.take(entries[hits], axis=0), np.searchsorted(hits, starts)
+            ends, weights, starts = (
+                ends[hits, None],
+                self._weights.take(entries[hits], axis=0),
+                np.searchsorted(hits, starts),
+            )
             for column, shift in enumerate(bits.tolist()):
                 into[rows, column] = segment_sums(weights * (ends >> shift & 1), starts)
         if place is None:

@@ -38,6 +38,10 @@ class GraphSource(Source):
         pairs = np.minimum(self._u, self._v) * self._adjacency.n + np.maximum(self._u, self._v)
         order = np.argsort(pairs)
         firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-        counts = self._counts if self._counts.max(initial=0) >> self._digit_bits == 0 else self._counts.astype(object)
+        counts = (
+            self._counts
+            if self._counts.max(initial=0) >> self._digit_bits == 0
+            else self._counts.astype(object)
+        )
         u, v = np.divmod(pairs[order[firsts]], self._adjacency.n)
         return u, v, segment_sums(counts[order], np.append(firsts, len(pairs)))

@@ -73,7 +73,9 @@ class DetectingMatrix:
     def _weigh(self, coins: slice, values: Amounts) -> Amounts:
         on_scale = self._on_scale[:, coins]
         if values.dtype != object and int(values.max(initial=0)) * len(values) < 2**24:
-            return np.asarray(on_scale.astype(np.float32) @ values.astype(np.float32), np.int64)  # exact, and fast
+            return np.asarray(
+                on_scale.astype(np.float32) @ values.astype(np.float32), np.int64
+            )  # exact, and fast
         return _marked(on_scale, np.arange(len(values))).sums(values)
 
 

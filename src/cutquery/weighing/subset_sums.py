@@ -20,7 +20,8 @@ def match_subsets(coins: Reals, purse: Indices, sums: Reals, slack: Reals) -> tu
     Each row of `coins` adds up to at most 1, and `purse` ascends. Returns how many subsets match, where
     2 stands for any more, and one of them as a bit mask.
 
-    >>> match_subsets(np.array([[0.1, 0.2, 0.3]]), np.zeros(3, int), np.array([0.4, 0.3, 0.45]), np.zeros(3))[0]
+    >>> coins, sums = np.array([[0.1, 0.2, 0.3]]), np.array([0.4, 0.3, 0.45])
+    >>> match_subsets(coins, np.zeros(3, int), sums, np.zeros(3))[0]
     array([1, 2, 0])
     """
     count = coins.shape[1]

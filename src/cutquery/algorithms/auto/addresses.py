@@ -1,80 +1,44 @@
-"""From leads to proved edges: read each neighbour's address, many leads to a query."""
+"""From leads in one cell to proved edges: read each neighbour's address, and prove it."""
 
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.proofs import prove
-from cutquery.algorithms.auto.readers import Reader, choose_reader
-from cutquery.algorithms.auto.sifting import Sieve, likely_singles
-from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.bisection import find_neighbours
 from cutquery.algorithms.measure import accept, pair_weights, weights_into
 from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Meter, Steps, staged, together
-from cutquery.sets import Amounts, Flags, Indices, Sets
+from cutquery.algorithms.steps import Steps, staged, together
+from cutquery.sets import Flags, Indices, Sets
 from cutquery.weighing.subset_sums import Reals
 
 _SAME_SHARE = 1e-9
 
 
-def follow(problem: Problem, beliefs: Beliefs, leads: Leads, several: float, keeps_both: bool) -> Steps[None]:
-    """Find an edge for nearly every lead. The share `several` are expected to have more than one."""
-    if not len(leads):
-        return
-    count, bits = len(leads), leads.cell.address_bits
-    reader = choose_reader(problem, beliefs, leads.weights, bits, several)
-    reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
-    pools_pay = reading + count * beliefs.mending.value * (P.grid_mend if reader.grids else 1) < count * bits
-    if count > P.few:
-        beliefs.uses_pools = pools_pay or bits < 6
-    if not pools_pay or not len(beliefs.edge_weights):
-        yield from _bisect(problem, leads)
-    elif reader.cost > P.shaky and not reader.grids and not beliefs.has_read and count > 3 * P.trial:
-        # Weights that collide may defeat the pools. A few leads find that out.
-        beliefs.has_read = True
-        for part in np.split(np.arange(count), [P.trial]):
-            yield from follow(problem, beliefs, leads.take(part), several, keeps_both)
-    else:
-        meter, before = Meter(), len(problem.found.u)
-        yield from meter.watching(_follow_in_pools(problem, beliefs, leads, reader, several, keeps_both))
-        edges = np.isin(problem.found.u[before:], leads.reds).sum()
-        beliefs.mending.note(meter.queries - reading + bits * (count - edges), count)
+def join_by_search(problem: Problem, leads: Leads) -> Steps[None]:
+    """Plain binary search. It starts from measured weights, since a lead's may be only a bound."""
+    weights = yield from staged(
+        "bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell.whole)
+    )
+    reds, weights = leads.reds[weights > 0], weights[weights > 0]
+    blues, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell.blues, weights))
+    yield from accept(problem, reds, blues, weights)
 
 
-def _follow_in_pools(
-    problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader, several: float, keeps_both: bool
-) -> Steps[None]:
-    sieve = Sieve(problem, likely_singles(beliefs.edge_weights, leads, several), several, reader)
-    cells = yield from staged("sift", sieve.sift(leads, keeps_both))
-    searches = [_follow_in_cell(problem, beliefs, cell, reader) for cell in cells if len(cell)]
-    # Among many, a lead that the sieve dropped is cheaply found again. Among few, that costs a phase.
-    dropped = leads.take(~np.isin(leads.reds, np.concatenate([cell.reds for cell in cells])))
-    if len(leads) <= P.few or 2 * len(dropped) > len(leads):
-        searches.append(_bisect(problem, dropped))
-    yield from together(searches)
-
-
-def _follow_in_cell(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
+def join_by_address(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
+    """A lead with one neighbour has all of its weight or none in each half: those bits spell the address."""
     if leads.cell.address_bits <= 1:
-        yield from _bisect(problem, leads)
+        yield from join_by_search(problem, leads)
         return
     leads = leads.take(reader.arrange(problem, leads.weights))
     shares = yield from staged("address", reader.read(problem, leads, leads.cell.halves))
     bits = np.where(abs(shares - np.rint(shares)) < _SAME_SHARE, shares > 0.5, -1)
-    is_split, addresses = (bits < 0).any(axis=1), _address(bits == 1)
+    is_split, addresses = np.asarray((bits < 0).any(axis=1)), _address(bits == 1)
     is_single = ~is_split & (addresses < len(leads.cell))
-    _, (u, v) = yield from together(
-        [
-            _join_singles(problem, beliefs, leads.take(is_single), addresses[is_single], reader),
-            _guess_split(
-                problem, beliefs, leads.take(is_split), shares[is_split], bits[is_split], len(leads)
-            ),
-        ]
-    )
-    is_useful = problem.found.would_join(u, v)
-    u, v = u[is_useful], v[is_useful]
-    yield from _record(problem, u, v, (yield from staged("proof", pair_weights(problem, u, v))))
+    singles = _join_singles(problem, beliefs, leads.take(is_single), addresses[is_single], reader)
+    splits = _join_splits(problem, leads.take(is_split), shares[is_split], bits[is_split])
+    yield from staged("proof", together([singles, splits]))
 
 
 def _join_singles(
@@ -82,20 +46,24 @@ def _join_singles(
 ) -> Steps[None]:
     kinds, weights = reader.grid_of(leads.weights), leads.weights.copy()
     promised = [kind for kind, grid in enumerate(reader.grids) if grid.is_promised(problem)]
-    # On the promised grid, a reading is no guess. Address 0 is also what a red with no edge would read.
+    # On the promised grid, a reading is no guess. But a red with no edge at all would read address 0 too.
     guessed = ~np.isin(kinds, promised) | (addresses == 0)
-    weights[guessed] = yield from staged("proof", prove(problem, leads.take(guessed), addresses[guessed]))
+    weights[guessed] = yield from prove(problem, leads.take(guessed), addresses[guessed])
     beliefs.grid_errors.note(((kinds >= 0) & (weights == 0)).sum(), (kinds >= 0).sum())
-    yield from _record(problem, leads.reds, leads.cell.blues[addresses], weights)
+    yield from accept(problem, leads.reds, leads.cell.blues[addresses], weights)
 
 
-def _guess_split(problem, beliefs, leads, shares, bits, total):
+def _join_splits(problem: Problem, leads: Leads, shares: Reals, bits: Indices) -> Steps[None]:
+    """Where the shares do not tell the neighbours apart, search for one in just the bits that split."""
     rows, addresses = _split_addresses(shares, len(leads.cell))
-    tangled = np.setdiff1d(np.arange(len(leads)), rows)
-    reds, hints = leads.reds[tangled], bits[tangled]
-    search = find_neighbours(problem, reds, leads.cell.blues, leads.weights[tangled], hints)
+    is_tangled = np.bincount(rows, minlength=len(leads)) == 0
+    tangled, blues = leads.take(is_tangled), leads.cell.blues
+    search = find_neighbours(problem, tangled.reds, blues, tangled.weights, hints=bits[is_tangled])
     neighbours, _ = yield from staged("untangle", search)
-    return np.r_[leads.reds[rows], reds], np.r_[leads.cell.blues[addresses], neighbours]
+    u, v = np.r_[leads.reds[rows], tangled.reds], np.r_[blues[addresses], neighbours]
+    is_useful = problem.found.would_join(u, v)
+    u, v = u[is_useful], v[is_useful]
+    yield from accept(problem, u, v, (yield from pair_weights(problem, u, v)))
 
 
 def _address(bits: Flags) -> Indices:
@@ -118,19 +86,3 @@ def _split_addresses(shares: Reals, cell_size: int) -> tuple[Indices, Indices]:
     rows, part = np.nonzero((may_hold != may_lack).all(axis=1) & (parts > _SAME_SHARE))
     addresses = _address(may_hold[rows, :, part])
     return rows[addresses < cell_size], addresses[addresses < cell_size]
-
-
-def _bisect(problem: Problem, leads: Leads) -> Steps[None]:
-    """Plain binary search. It starts from measured weights, since a lead's may be only a bound."""
-    weights = yield from staged(
-        "bisect", weights_into(problem, Sets.singletons(leads.reds), leads.cell.whole)
-    )
-    reds, weights = leads.reds[weights > 0], weights[weights > 0]
-    neighbours, weights = yield from staged(
-        "bisect", find_neighbours(problem, reds, leads.cell.blues, weights)
-    )
-    yield from _record(problem, reds, neighbours, weights)
-
-
-def _record(problem: Problem, u: Indices, v: Indices, weights: Amounts) -> Steps[Flags]:
-    return accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])

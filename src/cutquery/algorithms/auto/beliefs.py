@@ -1,16 +1,21 @@
 """What the answers so far suggest about the graph. Beliefs steer the cost of a run, never its result."""
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from cutquery.algorithms.auto.degrees import DegreeModel
-from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.problem import Problem
 from cutquery.sets import Indices
 
 #: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
 KINDS = 4
+
+_SAMPLED_EDGES = 500
+# Degrees whose logarithms differ by less than this are alike anyway, and tell nothing of who joins whom.
+_ALIKE = 0.15
+_REMEMBERED_TRIALS = 30
 
 
 @dataclass
@@ -23,40 +28,44 @@ class Rate:
     def note(self, events: float, trials: float) -> None:
         if trials:
             self.value = (self.value * self.trials + events) / (self.trials + trials)
-            self.trials = min(self.trials + trials, P.memory)
+            self.trials = min(self.trials + trials, _REMEMBERED_TRIALS)
 
 
 class Beliefs:
     def __init__(self, problem: Problem, live: Indices) -> None:
         self._problem = problem
+        self._sample = problem.rng.permutation(live)[:300]
         self.degrees = DegreeModel(problem.degrees[live])
-        #: A sorted sample of the proved edges' weights.
+        #: A sample of the proved edges' weights.
         self.edge_weights = problem.degrees[:0]
+        #: The power of its edges by which a vertex is favoured as a blue: 0 where like joins like, up to 2.
+        self.hub_pull = 0.0
         #: How many neighbours each vertex was expected to have in the cells that it missed.
         self.missed = np.zeros(problem.n)
+        #: The latest cells, each with the vertices that were probed against it.
+        self.looks: deque[tuple[Indices, Indices]] = deque(maxlen=7)
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
         self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
-        #: The queries that a lead read in pools takes beyond its reading: for splits, failed proofs and losses.
-        self.mending = Rate(P.mending, P.mend_prior)
-        self.uses_pools = True
+        #: The queries that a pooled lead takes beyond its reading: for splits, failed proofs and losses.
+        self.mending = Rate(0.6, 10)
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
-        self._sample = problem.rng.permutation(live)[:300]
-        self.hub_pull = 0.0
-        self.looks = []
-        self.has_read = False
-        #: How many phases in a row were dropped because their first probes were far from expected.
+        #: Whether pools paid in the last large hunt, and whether small ones have been tried on a few leads.
+        self.uses_pools, self.had_trial = True, False
+        #: How many hunts in a row were called off because their first probes were far from expected.
         self.surprises = 0
 
     def note_new_edges(self) -> None:
-        if weights := self._problem.found.weights:
-            sample = weights[:: len(weights) // 500 + 1]
-            self.edge_weights = np.sort(np.array(sample, self._problem.degrees.dtype))
-            self.degrees.note_edges(self.edge_weights)
-            found, degrees, step = self._problem.found, self._problem.degrees, len(weights) // 500 + 1
-            u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.u, found.v))
-            anyone = self.degrees.edges(degrees[self._sample])
-            by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
-            self.hub_pull = P.tau * float(
-                np.clip((abs(u - v).mean() / (by_chance + 1e-9) - P.pull0) / P.pull1, 0, 1)
-            )
+        found, degrees = self._problem.found, self._problem.degrees
+        if not found.u:
+            return
+        step = len(found.u) // _SAMPLED_EDGES + 1
+        self.edge_weights = np.array(found.weights[::step], degrees.dtype)
+        self.degrees.note_edges(self.edge_weights)
+        # Hubs make good blues unless the ends of an edge are much more alike than chance would have them.
+        u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.u, found.v))
+        anyone = self.degrees.edges(degrees[self._sample])
+        by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
+        self.hub_pull = float(
+            np.interp((abs(u - v).mean() + _ALIKE) / (by_chance + _ALIKE), [0.55, 0.85], [0, 2])
+        )

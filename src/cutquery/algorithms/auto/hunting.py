@@ -8,12 +8,16 @@ from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.planning import Hunt
 from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.bisection import find_members
 from cutquery.algorithms.measure import weights_into
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, staged
 from cutquery.sets import Indices, Sets
+from cutquery.weighing.subset_sums import Reals
+
+# So many members are probed alone, if each can expect so many neighbours. The others go in crowds.
+_TRIES, _WORTH_A_PROBE = 3, 0.15
+_MOST_SURPRISES = 3
 
 
 class Hunters:
@@ -23,9 +27,8 @@ class Hunters:
         self._problem, self._beliefs, self._outlook = problem, beliefs, outlook
         self._cell, self._shares = hunt.cell, hunt.shares
         reds = outlook.groups.take(hunt.reds)
-        self._members, self._untried, self._ends = reds.members, reds.starts[:-1].copy(), reds.starts[1:]
-        self._tried = np.zeros(len(reds), np.int64)
-        self._best = reds.members[self._untried]
+        self._members, self._firsts, self._ends = reds.members, reds.starts[:-1], reds.starts[1:]
+        self._untried, self._best = self._firsts.copy(), reds.members[self._firsts]
         # Only where no edge can hide inside does a miss say something of the vertex's degree.
         self._telling = np.flatnonzero(outlook.is_small[hunt.reds])
         self._seekers, self._weights = self._best.copy(), np.zeros(len(reds), problem.degrees.dtype)
@@ -37,53 +40,56 @@ class Hunters:
         return float(np.clip(1 - hits / (edges * self._shares).sum(), 0, 1))
 
     def find_leads(self) -> Steps[Leads]:
-        """A first few probe ahead. If they fare far from as expected, the hunt is off, and the plan redone."""
-        beliefs, scouts = self._beliefs, self._telling[: min(P.wave + len(self._telling) // 100, 200)]
-        if len(self._telling) >= 3 * len(scouts) > 0:
-            chances = yield from staged("probe", self._try_members(scouts))
-            excess = (self._weights[scouts] > 0).sum() - chances.sum()
-            is_surprise = abs(excess) > P.z * np.sqrt((chances * (1 - chances)).sum() + 1)
-            left = self._problem.found.unexplained[self._best]
-            before = np.log(beliefs.degrees.edges(left)).mean()
-            self._teach_degrees(scouts)
-            self._telling = self._telling[len(scouts) :]
-            is_surprise |= abs(np.log(beliefs.degrees.edges(left)).mean() - before) > P.shift
-            if is_surprise and beliefs.surprises < 3 and len(self._cell) > 1:
-                beliefs.surprises += 1
-                return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
-        beliefs.surprises = 0
-        for _ in range(P.tries):
-            open_ = np.flatnonzero((self._weights == 0) & (self._untried < self._ends))
-            expected = self._outlook.outward[self._members[self._untried[open_]]] * self._shares[open_]
-            is_worth = (expected >= P.likely) | (self._ends[open_] - self._untried[open_] <= 2)
-            yield from staged("probe", self._try_members(open_[is_worth]))
-        self._teach_degrees(self._telling)
-        firsts = self._untried - self._tried
-        beliefs.looks = [
-            *beliefs.looks[-P.looks :],
-            (self._cell.blues, Sets.slices(self._members, firsts, self._untried).members),
-        ]
-        yield from staged("members", self._try_crowds())
+        beliefs = self._beliefs
+        if (yield from staged("probe", self._scouts_surprise())) and beliefs.surprises < _MOST_SURPRISES:
+            beliefs.surprises += 1
+        else:
+            beliefs.surprises = 0
+            for _ in range(_TRIES):
+                open_ = np.flatnonzero((self._weights == 0) & (self._untried < self._ends))
+                expected = self._outlook.outward[self._members[self._untried[open_]]] * self._shares[open_]
+                is_worth = (expected >= _WORTH_A_PROBE) | (self._ends[open_] - self._untried[open_] <= 2)
+                yield from staged("probe", self._try_members(open_[is_worth]))
+            self._teach_degrees(self._telling)
+            beliefs.looks.append(
+                (self._cell.blues, Sets.slices(self._members, self._firsts, self._untried).members)
+            )
+            yield from staged("members", self._try_crowds())
         return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
 
-    def _try_members(self, reds: Indices) -> Steps[np.ndarray]:
+    def _scouts_surprise(self) -> Steps[bool]:
+        """A few probe ahead. If they fare far from as expected, the rest had better wait for a new plan."""
+        count = min(20 + len(self._telling) // 100, 200)
+        if len(self._telling) < 3 * count:
+            return False
+        scouts, self._telling = np.split(self._telling, [count])
+        chances = yield from self._try_members(scouts)
+        deviations = ((self._weights[scouts] > 0) - chances).sum() / np.sqrt(
+            (chances * (1 - chances)).sum() + 1
+        )
+        unexplained = self._problem.found.unexplained[self._best]
+        before = self._beliefs.degrees.edges(unexplained)
+        self._teach_degrees(scouts)
+        shift = np.log(self._beliefs.degrees.edges(unexplained) / before).mean()
+        return bool(abs(deviations) > 2.2 or abs(shift) > 0.35) and len(self._cell) > 1
+
+    def _try_members(self, reds: Indices) -> Steps[Reals]:
         """Probe the next member of each. Returns the chances that they were given."""
         members = self._members[self._untried[reds]]
         edges, shares = self._outlook.outward[members], self._shares[reds]
         chances = hit_chance(edges, shares, len(self._cell))
-        weights = yield from probe(self._problem, self._beliefs, members, self._cell, chances < P.paired)
+        weights = yield from probe(self._problem, self._beliefs, members, self._cell, chances)
         self._seekers[reds], self._weights[reds] = members, weights
         self._untried[reds] += 1
-        self._tried[reds] += 1
         self._beliefs.missed[members] += edges * shares * (weights == 0)
         return chances
 
     def _try_crowds(self) -> Steps[None]:
-        """Probe enough members together to expect a hit, then all the rest, and bisect the crowds that hit."""
+        """Probe enough members together to expect a hit, then all the rest. Bisect the crowds that hit."""
         running = np.r_[0, np.cumsum(self._outlook.outward[self._members])]
         first, end = self._untried.copy(), self._untried.copy()
         open_ = np.flatnonzero((self._weights == 0) & (self._ends - self._untried > 2))
-        for wanted in (P.group_lambda, np.inf):
+        for wanted in (1.5, np.inf):
             first[open_], last = end[open_], self._ends[open_]
             enough = np.searchsorted(running, running[first[open_]] + wanted / self._shares[open_])
             end[open_] = np.where(2 * (enough - first[open_]) > last - first[open_], last, enough)

@@ -24,7 +24,7 @@ class Cell:
     def half(self, bit: int, value: int = 1) -> Indices:
         """The blues whose address has `value` in that bit."""
         runs = np.repeat([value == 0, value == 1], 1 << bit)
-        return self.blues[np.tile(runs, len(self) // len(runs) + 1)[: len(self)]]
+        return self.blues.compress(np.tile(runs, len(self) // len(runs) + 1)[: len(self)])
 
     @cached_property
     def halves(self) -> Sets:
@@ -47,5 +47,8 @@ class Leads:
 
 
 def ratio(numerators: Any, denominators: Any) -> Reals:
-    """Amounts of any size over others, as floats. Guesses are made in floats; proofs never are."""
+    """Amounts of any size over others, as floats up to 2^64. Guesses are made in floats; proofs never are."""
+    if np.asarray(numerators).dtype == object:
+        cap = np.asarray(np.asarray(denominators, object) * 2**64, object)
+        numerators = np.minimum(numerators, cap)
     return np.asarray(numerators / denominators, np.float64)

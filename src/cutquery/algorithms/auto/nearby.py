@@ -5,15 +5,17 @@ from itertools import count
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.measure import accept, pair_weights
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps
 from cutquery.sets import Indices
 
+# Below this, a pair costs more for each edge than the phases do.
+_LEAST_HIT_RATE = 0.22
+
 
 def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None]:
-    """Ask for the pairs of live vertices that are 1, 2, ... places apart, in waves that grow while they hit."""
+    """Ask for pairs of live vertices 1, 2, ... places apart, in waves that grow while they hit."""
     for distance in count(1):
         places = problem.rng.permutation(max(len(live) - distance, 0))
         seen = asked = hits = 0
@@ -28,7 +30,7 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
             beliefs.note_new_edges()
             # In a dense graph any pair is likely to be an edge, and the phases choose better ones.
             density = np.median(beliefs.degrees.edges(problem.degrees[live[:1000]])) / len(live)
-            if hits + np.sqrt(hits) < asked * max(P.nearby, 2 * density):
+            if hits + np.sqrt(hits) < asked * max(_LEAST_HIT_RATE, 2 * density):
                 return
         if not asked:
             return

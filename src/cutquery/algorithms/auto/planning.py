@@ -4,12 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Cell
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.algorithms.auto.tune import P
-from cutquery.sets import Indices, Sets
+from cutquery.sets import Indices
 from cutquery.weighing.subset_sums import Reals
+
+# In queries: what a lead is worth, and what pools take for a lead, for each bit of its address, and for
+# each doubling of its neighbours. Where components are scarce, leads are worth more and pools take more.
+_LEAD, _SCARCE_LEAD = 3.5, 20.0
+_POOLED_LEAD, _POOLED_BIT = 0.7, 0.25
+_DOUBLING, _SCARCE_DOUBLING = 2.5, 25.0
+_SAMPLED_GROUPS = 2000
 
 
 @dataclass(frozen=True)
@@ -25,99 +32,93 @@ class Hunt:
     has_room: bool
 
 
-def plan_hunts(rng: np.random.Generator, outlook: Outlook, uses_pools: bool, hub_pull: float) -> list[Hunt]:
+def plan_hunts(rng: np.random.Generator, outlook: Outlook, beliefs: Beliefs) -> list[Hunt]:
     """The blues are the prefix of a random order that promises the most leads, net of what they cost.
 
-    A red with many edges looks in a shorter prefix, where it has about one neighbour.
+    A red with many edges may look in a shorter prefix, where it has about one neighbour.
     """
     groups = outlook.groups
-    masses = groups.sums(outlook.edges)
-    order, group_turns = _blue_order(rng, outlook, hub_pull)
-    blues, sizes = groups.members[order], _prefix_sizes(len(order))
-    prefix_masses = np.cumsum(outlook.edges[blues])[sizes - 1]
-    elsewhere = np.maximum(masses.sum() - masses, 1e-9)
-    edges = np.maximum(outlook.outward[groups.members[groups.starts[:-1]]], 1)
+    if len(groups) < 2:
+        return []
+    order, first_turns = _blue_order(rng, outlook, beliefs.hub_pull)
+    prefixes = _Prefixes(outlook, groups.members[order], beliefs.uses_pools)
+    sizes = prefixes.sizes
+    # A second cell saves rounds but breaks up the pools, which matters while the components are many.
+    side_cost = 0.2 + 5 * len(groups) / len(outlook.edges)
 
-    def shares(reds: Indices, prefixes: Indices | int) -> Reals:
-        return np.minimum(prefix_masses[prefixes] / elsewhere[reds], 1)
+    sample = rng.permutation(len(groups))[:_SAMPLED_GROUPS]
+    gains = prefixes.gains(sample, np.arange(len(sizes)))
+    gains = np.maximum(gains, np.maximum.accumulate(gains, axis=1) - side_cost)
+    worth = np.maximum(gains, 0) + 1e-3 * np.exp(gains)  # where nothing gains, lose least
+    best = int((worth * (first_turns[sample, None] >= sizes)).sum(axis=0).argmax())
 
-    def gains(reds: Indices, prefixes: Indices) -> Reals:
-        column = reds[:, None]
-        return _gains(
-            edges[column], shares(column, prefixes), sizes[prefixes], len(order), len(groups), uses_pools
-        )
-
-    side = P.side + P.side_scale * len(groups) / len(outlook.edges)
-    sample = rng.permutation(len(groups))[:2000]
-    sample_gains = gains(sample, np.arange(len(sizes)))
-    sample_gains = np.maximum(sample_gains, np.maximum.accumulate(sample_gains, axis=1) - side)
-    worth = np.maximum(sample_gains, 0) + 1e-3 * np.exp(sample_gains)  # where nothing gains, lose least
-    best = int((worth * (group_turns[sample, None] >= sizes)).sum(axis=0).argmax())
-
-    reds = rng.permutation(np.flatnonzero(group_turns >= sizes[best]))
-    prefixes = np.unique(np.searchsorted(sizes, sizes[best] >> np.arange(0, 10, P.side_step)))
-    red_gains = gains(reds, prefixes) - side * (prefixes != best)
-    choice, gain = red_gains.argmax(axis=1), red_gains.max(axis=1)
-    is_worth = gain >= min(0, gain.max(initial=-np.inf) - 0.5) - P.slack / np.sqrt(len(groups))
+    reds = rng.permutation(np.flatnonzero(first_turns >= sizes[best]))
+    offered = np.unique(np.searchsorted(sizes, sizes[best] >> np.arange(0, 10, 2)))
+    gains = prefixes.gains(reds, offered) - side_cost * (offered != best)
+    is_worth = gains.max(axis=1) >= min(0, gains.max(initial=-np.inf) - 0.5)
+    reds, choices = reds[is_worth], offered[gains[is_worth].argmax(axis=1)]
     hunts = []
-    for i, prefix in enumerate(prefixes):
-        hunters, cell = reds[is_worth & (choice == i)], blues[: sizes[prefix]]
-        if len(hunters) > (P.side_least * is_worth.sum() if prefix != best else 0):
-            blue_masses = np.bincount(groups.owners[order[: len(cell)]], outlook.edges[cell])
-            has_room = blue_masses.sum() ** 2 > P.room * is_worth.sum() * (blue_masses**2).sum()
-            hunts.append(Hunt(Cell(np.sort(cell)), hunters, shares(hunters, prefix), bool(has_room)))
+    for prefix in np.unique(choices).tolist():
+        hunters, places = reds[choices == prefix], order[: sizes[prefix]]
+        if prefix == best or len(hunters) > len(reds) / 32:
+            blues = groups.members[places]
+            masses = np.bincount(groups.owners[places], outlook.edges[blues])
+            has_room = bool(masses.sum() ** 2 / (masses**2).sum() > 0.3 * len(reds))
+            hunts.append(Hunt(Cell(np.sort(blues)), hunters, prefixes.shares(hunters, prefix), has_room))
     return hunts
 
 
 def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> tuple[Indices, Indices]:
     """The places in `groups.members`, in the order in which they turn blue, and each group's first turn.
 
-    Components go whole, and sooner if their members have many edges. The largest is blue from the start,
-    and its members take their turns one by one.
+    Components go whole, and sooner if their members have many edges. The largest never looks for a
+    neighbour, so its members cost nothing as blues: they go one by one, and early.
     """
     groups = outlook.groups
     masses = groups.sums(outlook.edges)
     clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
     largest = int(masses.argmax())
-    own = outlook.edges[groups[largest]]
-    rates = (
-        P.giant
-        * np.maximum(own, P.giant_floor * own.mean()) ** hub_pull
-        * np.maximum(own * len(clocks) / masses.sum(), 1) ** P.own
-    )
-    clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.random(len(own)) / rates
+    edges = outlook.edges[groups[largest]]
+    above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
+    rates = 3 * np.maximum(edges, 0.7 * edges.mean()) ** hub_pull * above_mean
+    clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.random(len(edges)) / rates
     order = np.argsort(clocks)
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))
-    group_turns = np.minimum.reduceat(turns, groups.starts[:-1])
-    group_turns[largest] = 0
-    return order, group_turns
+    first_turns = np.minimum.reduceat(turns, groups.starts[:-1])
+    first_turns[largest] = 0
+    return order, first_turns
 
 
-def _prefix_sizes(live: int) -> Indices:
-    growing = 2 ** (np.arange(2 * live.bit_length()) / 2)
-    sizes = np.unique(
-        np.r_[growing, np.linspace(0, live, 17), live - growing[growing > live / 300]].astype(np.int64)
-    )
-    return sizes[(sizes > 0) & (sizes < live)]
+class _Prefixes:
+    """Some prefixes of the blue order, as cells. A neighbour is taken to fall in proportion to edges."""
 
+    def __init__(self, outlook: Outlook, blues: Indices, uses_pools: bool) -> None:
+        groups, self._live, self._uses_pools = outlook.groups, len(blues), uses_pools
+        growing = 2 ** (np.arange(2 * self._live.bit_length()) / 2)
+        sizes = np.r_[
+            growing, np.linspace(0, self._live, 17), self._live - growing[growing > self._live / 300]
+        ]
+        self.sizes = np.unique(sizes[(sizes >= 1) & (sizes < self._live)].astype(np.int64))
+        self._masses = np.cumsum(outlook.edges[blues])[self.sizes - 1]
+        group_masses = groups.sums(outlook.edges)
+        self._elsewhere = np.maximum(group_masses.sum() - group_masses, 1e-9)
+        self._edges = np.maximum(outlook.outward[groups.members[groups.starts[:-1]]], 1)
 
-def _gains(
-    edges: Reals, shares: Reals, cell_sizes: Indices, live: int, components: int, uses_pools: bool
-) -> Reals:
-    """What one probe is expected to save, in queries. With few components left, a lead is worth more."""
-    chance = np.maximum(hit_chance(edges, shares, cell_sizes), 1e-9)
-    neighbours = np.clip(edges * shares / chance, 1, cell_sizes)
-    usual_bits = np.log2(np.maximum(live / np.maximum(edges, 2), 1))
-    scarcity = usual_bits / 10 / np.sqrt(components)
+    def shares(self, reds: Indices, prefixes: Indices | int) -> Reals:
+        return np.asarray(np.minimum(self._masses[prefixes] / self._elsewhere[reds], 1))
 
-    def address_cost(bits: Reals, neighbours: Reals | int) -> Reals:
-        pooled = P.fixed + P.bit * bits + (P.multi + P.multi_tail * scarcity) * np.log2(neighbours)
-        return np.minimum(bits, pooled) if uses_pools else bits
+    def gains(self, reds: Indices, prefixes: Indices) -> Reals:
+        """The queries that a probe of each red (a row) into each prefix (a column) is expected to save."""
+        edges, sizes = self._edges[reds, None], self.sizes[prefixes]
+        shares = self.shares(reds[:, None], prefixes)
+        chance = np.maximum(hit_chance(edges, shares, sizes), 1e-9)
+        doublings = np.log2(np.clip(edges * shares / chance, 1, sizes))
+        usual_bits = np.log2(np.maximum(self._live / np.maximum(edges, 2), 1))
+        scarcity = usual_bits / 10 / np.sqrt(len(self._edges))
+        splitting = (_DOUBLING + _SCARCE_DOUBLING * scarcity) * doublings
+        extra = self._address_cost(np.ceil(np.log2(sizes)), splitting) - self._address_cost(usual_bits, 0)
+        return np.asarray(chance * (_LEAD + _SCARCE_LEAD * scarcity - extra) - 1)
 
-    usual = address_cost(usual_bits, 1)
-    return (
-        chance
-        * (P.value + P.tail * scarcity + usual - address_cost(np.ceil(np.log2(cell_sizes)), neighbours))
-        - 1
-    )
+    def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
+        return np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * bits + splitting) if self._uses_pools else bits

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.large_pools import Grid, find_grid, read_large_pools
+from cutquery.algorithms.auto.grids import Grid, find_grid
+from cutquery.algorithms.auto.large_pools import grid_cost, read_large_pools
 from cutquery.algorithms.auto.leads import Leads
-from cutquery.algorithms.auto.small_pools import best_pool_size, deal, read_small_pools
-from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.auto.pool_sizes import best_pool_size, deal
+from cutquery.algorithms.auto.small_pools import read_small_pools
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, together
 from cutquery.sets import Amounts, Indices, Sets
 from cutquery.weighing.subset_sums import Reals
+
+# No grid reads a lead in fewer queries a base than this.
+_BEST_GRID_COST = 0.15
 
 
 @dataclass(frozen=True)
@@ -57,25 +61,21 @@ class Reader:
 
 def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: int, several: float) -> Reader:
     """The cheaper way to read `weights`, of which the share `several` are more than one edge."""
-
-    def small_pools(weights: Amounts) -> tuple[int, float]:
-        return best_pool_size(problem, weights, bases, several) if len(weights) else (1, 0.0)
-
-    plain = Reader((), *small_pools(weights))
-    if plain.cost < 0.15 or beliefs.grid_errors.value > P.grid_errors:
+    plain = Reader((), *best_pool_size(problem, weights, bases, several))
+    if plain.cost < _BEST_GRID_COST or beliefs.grid_errors.value > 0.2:
         return plain
     known = beliefs.edge_weights[:: len(beliefs.edge_weights) // 100 + 1]
     sample = np.concatenate((weights[:400], known))
     grids, rest, cost = [], weights, 0.0
     while len(rest) and (grid := find_grid(sample, rest[:400], problem.floor, several * len(rest))):
-        if (holds := grid.holds(rest)).sum() < P.grid_least * len(weights):
+        if (holds := grid.holds(rest)).sum() < len(weights) / 7:
             break
         grids.append(grid)
-        cost += grid.cost(rest[holds])
+        cost += grid_cost(grid, rest[holds])
         rest = rest[~holds]
-    if len(rest) > (1 - P.grid_part) * len(weights):
+    if len(rest) > 0.4 * len(weights):
         return plain
-    size, rest_cost = small_pools(rest)
+    size, rest_cost = best_pool_size(problem, rest, bases, several)
     mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights))
-    # Splits cost small pools dearly, and large pools nothing.
-    return mixed if mixed.cost < P.grid_bias * plain.cost + several * P.grid_edge / max(bases, 1) else plain
+    # A split costs small pools about four queries, and large pools none.
+    return mixed if mixed.cost < plain.cost + 4 * several / max(bases, 1) else plain

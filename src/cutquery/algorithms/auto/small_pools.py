@@ -1,18 +1,16 @@
 """Read shares through small pools, for weights diverse enough that a sum shows which of them it holds."""
 
+import itertools
+
 import numpy as np
 
 from cutquery.algorithms.auto.leads import Leads, ratio
-from cutquery.algorithms.auto.tune import P
+from cutquery.algorithms.auto.pool_sizes import seating
 from cutquery.algorithms.measure import union_cuts
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps, staged
 from cutquery.sets import Amounts, Flags, Indices, Sets, offsets
 from cutquery.weighing.subset_sums import MAX_COINS, Reals, match_subsets
-
-LARGEST_POOL = 12
-# After this many rounds of halving one sum of a pool at a time, all its open sums are halved at once.
-PATIENT_ROUNDS = 12
 
 
 def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int) -> Steps[Reals]:
@@ -22,71 +20,21 @@ def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int
     subset sum of its weights. A sum that matches several subsets is halved. So is one that matches
     none, down to the red whose weight splits; its two parts then explain the pool's other sums.
     """
-    seats = _seats(len(leads), pool_size)
+    seats = seating(len(leads), pool_size)
     pools = _Pools(problem, leads, seats)
     sums = yield from pools.weigh_all(bases)
     shares = np.zeros((len(leads) + 1, len(bases)))
-    for rounds in range(len(leads) * len(bases) + 1):
+    # Halving one sum of a pool at a time saves queries and takes rounds, which only many leads are worth.
+    patient_rounds = min(len(leads).bit_length(), 12)
+    for rounds in itertools.count():
         pools.match(sums)
         is_open = np.bincount(sums["pool"][sums["matches"] != 1], minlength=len(seats)) > 0
         pools.write_shares(sums[~is_open[sums["pool"]]], shares)
         sums = sums[is_open[sums["pool"]]]
         if not len(sums):
             break
-        sums = yield from staged(
-            "repair", pools.divide(sums, bases, rounds < min(P.patient, P.patience * len(leads).bit_length()))
-        )
+        sums = yield from staged("repair", pools.divide(sums, bases, rounds < patient_rounds))
     return shares[:-1]
-
-
-def deal(rng: np.random.Generator, weights: Amounts, pool_size: int) -> Indices:
-    """A table of pools, padded with -1. Each gets one weight from each band of sizes, so that sums differ."""
-    seats = _seats(len(weights), pool_size)
-    is_taken = seats.T >= 0
-    by_band = np.lexsort((rng.random(len(weights)), np.nonzero(is_taken)[0]))
-    seats.T[is_taken] = np.argsort(weights, kind="stable")[by_band]
-    return seats
-
-
-def _seats(count: int, pool_size: int) -> Indices:
-    """0..count-1 in rows of nearly equal length, padded with -1."""
-    pools = -(-count // pool_size)
-    sizes = (count + np.arange(pools)[::-1]) // pools
-    is_taken = np.arange(sizes[0]) < sizes[:, None]
-    return np.where(is_taken, is_taken.cumsum().reshape(is_taken.shape) - 1, -1)
-
-
-def best_pool_size(problem: Problem, weights: Amounts, bases: int, several: float) -> tuple[int, float]:
-    """The pool size that reads these weights most cheaply, and its queries for one lead and one base.
-
-    Trial sums, which cost no query, show how often a sum matches some subset by accident.
-    """
-    sample = weights[problem.rng.permutation(len(weights))[:200]]
-    accidents, halvings = [0.0, 0.0], [0.0, 0.0]  # by the number of coins
-    while len(accidents) <= min(P.pool + 3, len(sample)) and accidents[-1] < 0.7:
-        size = len(accidents)
-        accidents.append(_accident_rate(problem, sample, size))
-        halvings.append(accidents[-1] * (1 + halvings[size // 2] + halvings[size - size // 2]))
-
-    def cost(size: int) -> float:
-        coins = min(round(size * (1 + several * P.extra_coins)), len(accidents) - 1)
-        unnoticed = ((1 + accidents[coins]) / 2) ** bases - 0.5**bases if size > 1 else 0
-        return (1 + P.amb * halvings[coins]) / size + P.unnoticed * several * unnoticed / max(bases, 1)
-
-    size = min(range(1, min(P.pool + 1, len(accidents))), key=cost)
-    return size, cost(size)
-
-
-def _accident_rate(problem: Problem, weights: Amounts, pool_size: int) -> float:
-    seats = deal(problem.rng, weights, pool_size)[:16]
-    coins = np.where(seats >= 0, weights[seats], 0)
-    totals = coins.sum(axis=1) * pool_size  # leaves room for empty seats to weigh more than any sum
-    shares = ratio(coins, totals[:, None])
-    purse = np.repeat(np.arange(len(seats)), 64 // len(seats))
-    sums = (shares[purse] * problem.rng.integers(2, size=shares[purse].shape)).sum(axis=1)
-    shares[seats < 0] = 1 / pool_size + 1e-3
-    matches, _ = match_subsets(shares, purse, sums, ratio(problem.floor, totals)[purse])
-    return float((matches > 1).mean())
 
 
 class _Pools:

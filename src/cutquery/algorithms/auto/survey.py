@@ -1,4 +1,4 @@
-"""Before each phase: which components are closed, and which members are likely to lead out of the others."""
+"""Before each phase: which components are closed, and which members are likely to lead out of the rest."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs, Rate
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.algorithms.auto.tune import P
 from cutquery.algorithms.frontier import Frontier
 from cutquery.algorithms.measure import cuts
 from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.steps import Steps
 from cutquery.sets import Amounts, Flags, Sets, segment_sums
 from cutquery.weighing.subset_sums import Reals
+
+# A larger one is seldom spent, and takes time to check after every phase.
+_LARGEST_BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Survey:
         edges, outward = np.zeros(problem.n), np.zeros(problem.n)
         edges[members] = self._beliefs.degrees.edges(problem.found.unexplained[members])
         # Misses count for more where they can mean that the member's edges stay inside.
-        patience = np.where(is_small, P.prior_small, P.prior)[owners]
+        patience = np.where(is_small, 8, 2)[owners]
         likely = edges[members] * patience / (patience + self._beliefs.missed[members])
         totals = np.maximum(shares * groups.sums(edges), 1)
         outward[members] = likely * np.nan_to_num(totals / segment_sums(likely, groups.starts), nan=1)[owners]
@@ -62,25 +64,26 @@ class Survey:
         # A cell holds nothing more for those who have looked in it.
         best = groups.members[groups.starts[:-1]]
         for cell, lookers in self._beliefs.looks:
-            edges[cell] *= 1 - P.stale * np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
+            edges[cell] *= 1 - 0.9 * np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
         return Outlook(groups, is_small, edges, outward)
 
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
         missed = groups.sums(self._beliefs.missed)
-        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), P.sampled)
-        is_likely = (groups.sizes >= P.cut_size) | (missed >= P.cut_missed)
-        is_likely &= is_sampled | (self._mostly_inward.value > P.told)
-        asked = np.flatnonzero(may_hide & (is_likely | (missed > P.cut_missed2 * groups.sizes)))
+        # Large groups and those that missed are asked where that has paid, and a few in any case, to tell.
+        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), 0.2)
+        is_likely = (groups.sizes >= 6) | (missed >= 1)
+        is_likely = is_sampled | (is_likely & (self._mostly_inward.value > 0.3))
+        asked = np.flatnonzero(may_hide & (is_likely | (missed > 2 * groups.sizes)))
         chosen = groups.take(asked)
         leaving = yield from cuts(self._problem, self._frontier.whole_components(chosen))
         unexplained = chosen.sums(self._problem.found.unexplained)
         shares = np.full(len(groups), np.nan)
         shares[asked] = np.where(leaving > 0, ratio(np.minimum(leaving, unexplained), unexplained) + 1e-12, 0)
 
-        is_inward = shares[asked] < P.inward
+        is_inward = shares[asked] < 0.5
         self._mostly_inward.note(is_inward.sum(), len(asked))
         self._frontier.retire(chosen.take(np.flatnonzero(leaving == 0)).members)
-        kept = np.flatnonzero(is_inward & (leaving > 0) & (chosen.sizes < P.block_size))
+        kept = np.flatnonzero(is_inward & (leaving > 0) & (chosen.sizes < _LARGEST_BLOCK))
         self._blocks.append((chosen.take(kept), (unexplained - leaving)[kept]))
         return shares
