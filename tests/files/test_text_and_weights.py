@@ -201,3 +201,23 @@ def test_xml_entities_are_never_expanded(doctype):
     assert "never expanded" in refusal(
         f'<!DOCTYPE graphml {doctype}><graphml><graph><node id="a&e;"/></graph></graphml>'
     )
+
+
+@pytest.mark.parametrize("end", ["\x85", "\u2028", "\x0c"])
+def test_rare_line_ends(end):
+    assert_graph(read(f"a,b,1{end}b,c,2{end}"), "a~b|b~c=2")
+    assert_graph(read(f"a,b{end}c,1\nd,e,2\n"), f"a~b{end}c|d~e=2")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header", "edge"),
+    [
+        ("cp1251", "Откуда;Куда", "Тула~Омск"),
+        ("cp1250", "Skąd;Dokąd", "Kraków~Łódź"),
+        ("gbk", "起点;终点", "北京~上海"),
+        ("cp932", "始点;終点", "東京~大阪"),
+        ("cp1252", "Départ;Arrivée", "Nîmes~Sète"),
+    ],
+)
+def test_the_header_shows_the_code_page(encoding, header, edge):
+    assert_graph(read(f"{header}\r\n{edge.replace('~', ';')}\r\n".encode(encoding)), edge)

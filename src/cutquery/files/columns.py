@@ -98,7 +98,8 @@ def _guess_ends(
     if len(places) < 2:
         return 0, 1
     first, second = places[:2]
-    if cells_are_sure and not _shared(values, first, second):
+    has_weights = not names and len(places) > 2 and all(map(is_number, values[places[2]]))
+    if cells_are_sure and not has_weights and not _shared(values, first, second):
         # In `alice,knows,bob` the ends are the columns that have labels in common.
         worded = [place for place in places[:_MAX_CANDIDATES] if not any(map(is_number, values[place]))]
         for pair in combinations(worded, 2):

@@ -103,7 +103,7 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
         return True  # pandas, with no names for the columns
     if not body and not cells[0] and len(filled(cells)) > 2 and not any(map(is_number, cells)):
         return True  # the top of a matrix that has lost its rows
-    if any(map(is_no_value, filled(cells)[2:3])):
+    if any(map(is_no_value, filled(cells)[2:3])) or (not body and any(map(is_number, cells))):
         return False
     if ends := named_ends(cells):
         usual = {cells[end].lower() for end in ends} in ({"source", "target"}, {"from", "to"})

@@ -115,7 +115,8 @@ def _by_symmetry(
             fits = len(set(filled(top if above else firsts))) == size
         else:
             # After an empty corner, words or whole numbers may be names.
-            fits = not all(top[1:]) or (not all(map(is_whole, top[1:])) and all(map(is_number, top[1:])))
+            may_be_names = all(top[1:]) and all(is_whole(cell) or not is_number(cell) for cell in top[1:])
+            fits = not (may_be_names or any(any(row[place : place + 1]) for place, row in enumerate(square)))
         if fits and _is_hollow(square) and _is_symmetric(square) and all(map(_is_numeric, square)):
             return Layout(rows[above][0], size, top if above else None, bool(beside), bool(beside))
     return None
@@ -142,7 +143,8 @@ def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], to
         return None
     if told:
         return layout
-    if named_ends(top) or not all(map(_is_numeric, body)):
+    is_an_edge = corner != [""] and worded and is_number(names[1]) and not is_number(names[0])
+    if named_ends(top) or is_an_edge or not all(map(_is_numeric, body)):
         return None
     if corner == [""] or 2 * len(set(side) & set(names)) > len(set(side)) or width > _SURELY_A_MATRIX:
         odd = min(set(names) - set(side), default=None)
@@ -179,7 +181,7 @@ def _by_shape(
     cells = [cells[margin:width] for _, cells in body]
     if told:
         return layout
-    if not all(map(_is_numeric, cells)):
+    if not all(map(_is_numeric, cells)) or _has_words_for_labels(cells):
         return None
     if height == size and not (margin and size < 3):
         if not (header or margin) and _may_be_edges(cells):
@@ -198,6 +200,14 @@ def _by_shape(
     if header and size > _SURELY_A_MATRIX and (_is_hollow(cells) or size > _WIDEST_EDGE_TABLE):
         raise fault(rows[0][0], f"this looks like a matrix, but it is not square; {_EDGES_HINT}")
     return None
+
+
+def _has_words_for_labels(cells: list[list[str]]) -> bool:
+    """In a matrix a word is a slip. A column of them, or any in a narrow table's first two, marks edges."""
+    if len(cells[0]) > _WIDEST_EDGE_TABLE:
+        return False
+    are_words = [[not _is_numeric([cell]) for cell in column] for column in zip(*cells, strict=False)]
+    return any(map(all, are_words)) or (len(cells) != len(cells[0]) and any(map(any, are_words[:2])))
 
 
 def _is_hollow(cells: list[list[str]]) -> bool:
@@ -229,7 +239,7 @@ def _is_square_graph(cells: list[list[str]]) -> bool:
     diagonal = {row[place] for place, row in enumerate(cells)}
     hollow, symmetric = _is_hollow(cells), _is_symmetric(cells)
     if size == 2:
-        return hollow and symmetric
+        return symmetric and all(map(is_zero, diagonal))
     signed = any(cell.startswith("-") for row in cells for cell in row[:2])
     return hollow or _has_no_labels(cells, size) or (symmetric and (len(diagonal) == 1 or signed or size > 3))
 
@@ -239,7 +249,11 @@ def _has_no_labels(cells: list[list[str]], size: int) -> bool:
     values = {cell for row in cells for cell in row}
     if size > 2 and len(cells) > 2 and values <= {"0", "1", "0.0", "1.0", *_TRUTH}:
         return True
-    fractions = any(not is_whole(cell.removesuffix(".0").lstrip("-")) for row in cells for cell in row[:2])
+    fractions = any(
+        not (is_whole(cell.removesuffix(".0").lstrip("-")) or cell.isalpha())
+        for row in cells
+        for cell in row[:2]
+    )
     return size > _SURELY_A_MATRIX or (size > 3 and fractions)
 
 

@@ -10,11 +10,13 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import IO, Any
 
 from cutquery.errors import InputError
 from cutquery.files import limits
 from cutquery.files.messages import fault, shown
+from cutquery.files.vocabulary import named_ends
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -42,6 +44,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([-\w.]+)")
+_RARE_LINE_END = re.compile("[\x0b\x0c\x85\u2028\u2029]")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "gbk", "cp932", "cp949")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 
 
@@ -87,6 +91,8 @@ def load(source: Source, encoding: str | None, skip: int, notes: list[str]) -> T
     # Files that were joined end to end have a mark on later lines too; DOS ends a file with Ctrl-Z.
     content = re.sub("\r\r?\n?", "\n", content) if "\r\r\n" in content else _unix_line_ends(content)
     content = content.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
+    if content.find("\n") in (-1, len(content) - 1):
+        content = _RARE_LINE_END.sub("\n", content)  # among other line ends, they are parts of labels
     if content and not content.endswith("\n"):
         content += "\n"
     if skip:
@@ -198,11 +204,21 @@ def _decode_legacy(data: bytes, line: int, notes: list[str]) -> str:
         if not raw.isascii() and "\ufffd" not in raw.decode("utf-8", "replace"):
             # The same name, written both ways, would become two vertices.
             raise fault(line, "this is not UTF-8, though other lines are; save it again, or pass --encoding")
+    page = _page_of_header(data)
     try:
-        content, name = data.decode("cp1252"), "Windows-1252"
+        content, name = data.decode(page), "Windows-1252" if page == "cp1252" else page
     except UnicodeDecodeError:
         content, name = data.decode("latin-1"), "Latin-1"
     sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", content)
     example = f", which gives {shown(sample[0])}" if sample else ""
     notes.append(f"line {line} is not UTF-8: read as {name}{example} (--encoding overrides)")
     return content
+
+
+def _page_of_header(data: bytes) -> str:
+    """The code page in which one of the first lines names an edge's ends. Misspelt, it would be an edge."""
+    lines = [line for line in data[:4096].splitlines()[:10] if not line.isascii()]
+    for line, page in product(lines, _CODE_PAGES):
+        if named_ends(re.split("[,;|\t]", line.decode(page, "replace"))):
+            return page
+    return "cp1252"
