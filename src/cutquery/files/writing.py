@@ -7,7 +7,6 @@ import re
 from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from xml.sax.saxutils import quoteattr
 
 from cutquery.edgelist import Number
 from cutquery.errors import InputError
@@ -122,6 +121,8 @@ def _component_csv(result: Subgraph) -> Iterator[str]:
 
 def _xml_attribute(label: Hashable) -> str:
     """XML has no way to hold most control characters, so they are spelled as in Python."""
+    from xml.sax.saxutils import quoteattr  # slow to import, since it brings in urllib
+
     return quoteattr(_NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], str(label)))
 
 
