@@ -13,9 +13,9 @@ from cutquery.weighing.subset_sums import Reals
 
 # In queries: what a lead is worth, and what pools take for a lead, for each bit of its address, and for
 # each doubling of its neighbours. Where components are scarce, leads are worth more and pools take more.
-_LEAD, _SCARCE_LEAD = 3.5, 20.0
+_LEAD, _SCARCE_LEAD = 4.0, 20.0
 _POOLED_LEAD, _POOLED_BIT = 0.7, 0.25
-_DOUBLING, _SCARCE_DOUBLING = 2.5, 25.0
+_DOUBLING, _SCARCE_DOUBLING = 2.1, 25.0
 _SAMPLED_GROUPS = 2000
 
 
