@@ -4,15 +4,14 @@ python benchmarks/paper_claims.py            # all tables, in about five minutes
 python benchmarks/paper_claims.py coins      # only those named
 """
 
-import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from math import log2
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
+from pages import DOCS, Table, rewrite
 
 import cutquery as cq
 from cutquery import paper
@@ -20,11 +19,7 @@ from cutquery.benchmark.graphs import WEIGHTS, make_graph
 from cutquery.benchmark.runs import checked_run
 from cutquery.edgelist import EdgeList
 
-PAGE = Path(__file__).parent.parent / "docs" / "paper.md"
 SHAPES = ["path", "grid", "random10"]
-
-#: A table's heading, then its rows.
-Table = Iterator[list[object]]
 
 
 def bipartite(degrees: list[int], n: int, law: str) -> EdgeList:
@@ -218,27 +213,5 @@ TABLES: list[Callable[[], Table]] = [
 ]
 
 
-def markdown(table: Table) -> str:
-    heading, *rows = ([cell(value) for value in row] for row in table)
-    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ["---"] * len(heading), *rows])
-
-
-def cell(value: object) -> str:
-    return (
-        f"{value:.2f}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
-    )
-
-
-def main(names: list[str]) -> None:
-    tables = {table.__name__: table for table in TABLES}
-    if unknown := set(names) - set(tables):
-        sys.exit(f"no table {unknown.pop()!r}: choose from {', '.join(tables)}")
-    for name in names or tables:
-        text = markdown(tables[name]())
-        print(f"{name}\n{text}", flush=True)
-        place = rf"(<!-- {name} -->\n\n)(\|.*\n)*"
-        PAGE.write_text(re.sub(place, rf"\g<1>{text}", PAGE.read_text("utf-8")), "utf-8")
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    rewrite(DOCS / "paper.md", TABLES, sys.argv[1:])

@@ -8,7 +8,7 @@ from cutquery.sets import Indices
 Reals = NDArray[np.float64]
 
 #: The most coins in one case. The work doubles with every second coin.
-MAX_COINS = 18
+MAX_COINS = 23
 
 _VALUE_BITS = 38
 _TABLE_ENTRIES = 1 << 16  # tables this small stay in the processor's cache

@@ -8,14 +8,13 @@ from cutquery.algorithms.auto.grids import NEAR, Grid
 from cutquery.algorithms.auto.leads import Leads, ratio
 from cutquery.algorithms.measure import grid_crosses, may_be_linked
 from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, together
+from cutquery.algorithms.steps import Steps
 from cutquery.sets import Amounts, Indices, Sets
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
 from cutquery.weighing.subset_sums import Reals
 
 # Twice the rows would read half a bit more from each query, in twice the time.
 _ROWS = 2047
-_MATRICES_A_ROUND = 4  # bounds the memory that a round's pools take
 
 
 def grid_cost(grid: Grid, weights: Amounts) -> float:
@@ -34,11 +33,9 @@ def read_large_pools(problem: Problem, leads: Leads, bases: Sets, grid: Grid) ->
     bounds = np.rint(steps).astype(np.int64)
     # The coins' distances from the grid add up in a pool, and must stay well under half a step.
     rows = int(np.clip(0.03 / (np.mean((steps - bounds) ** 2) + 1e-12), 3, _ROWS))
-    groups = _groups(bounds, rows)
     shares = []
-    for first in range(0, len(groups), _MATRICES_A_ROUND):
-        chosen = groups[first : first + _MATRICES_A_ROUND]
-        shares += yield from together(_read(problem, leads.take(group), bases, grid) for group in chosen)
+    for group in _groups(bounds, rows):  # one after another, to bound the memory that their pools take
+        shares.append((yield from _read(problem, leads.take(group), bases, grid)))
     return np.concatenate(shares)
 
 

@@ -56,7 +56,7 @@ def _is_endgame(n: int, groups: Sets, rounds: int) -> bool:
     """The endgame saves rounds and costs queries, so it starts sooner in a run that has waited long."""
     impatience = max(rounds / (20 * n.bit_length()), 1) ** 4
     fits_in_memory = len(groups) * len(groups.members) < 3e7
-    return len(groups) <= min(n // 400 * impatience, n // 64) and fits_in_memory
+    return len(groups) <= min(min(n // 400, 24) * impatience, n // 64) and fits_in_memory
 
 
 def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> Steps[None]:

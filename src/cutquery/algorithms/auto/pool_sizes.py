@@ -7,8 +7,9 @@ from cutquery.algorithms.problem import Problem
 from cutquery.sets import Amounts, Indices
 from cutquery.weighing.subset_sums import match_subsets
 
-# Wide weights would allow more, but the time to match a pool's sums doubles with every second member.
-_LARGEST_POOL = 12
+# Wide weights would allow larger pools, but the time to match a pool's sums doubles with every second member.
+# Only long addresses are worth the second figure.
+_LARGE_POOL, _LARGEST_POOL = 12, 16
 # In queries: what one split costs, in proofs and lost leads, when no sum of its pool gives it away.
 _UNNOTICED_SPLIT = 30
 
@@ -37,9 +38,10 @@ def best_pool_size(problem: Problem, weights: Amounts, bases: int, several: floa
     """
     if not len(weights):
         return 1, 0.0
+    largest = min(max(bases, _LARGE_POOL), _LARGEST_POOL)
     sample = weights[problem.rng.permutation(len(weights))[:200]]
     accidents, halvings = [0.0, 0.0], [0.0, 0.0]  # by the number of coins
-    while len(accidents) <= min(_LARGEST_POOL + 3, len(sample)) and accidents[-1] < 0.7:
+    while len(accidents) <= min(largest + 3, len(sample)) and accidents[-1] < 0.7:
         size = len(accidents)
         accidents.append(_accident_rate(problem, sample, size))
         halvings.append(accidents[-1] * (1 + halvings[size // 2] + halvings[size - size // 2]))
@@ -51,7 +53,7 @@ def best_pool_size(problem: Problem, weights: Amounts, bases: int, several: floa
         unnoticed = ((1 + accidents[coins]) / 2) ** bases - 0.5**bases if size > 1 else 0
         return (1 + 2 * halvings[coins]) / size + _UNNOTICED_SPLIT * several * unnoticed / max(bases, 1)
 
-    size = min(range(1, min(_LARGEST_POOL + 1, len(accidents))), key=cost)
+    size = min(range(1, min(largest + 1, len(accidents))), key=cost)
     return size, cost(size)
 
 
