@@ -56,7 +56,8 @@ def find_neighbours(
     pools = Sets.singletons(vertices)
     for bit in range(bits):
         is_one = np.zeros(len(vertices), bool) if hints is None else hints[:, bit] == 1
-        asking = np.arange(len(vertices)) if hints is None else np.flatnonzero(hints[:, bit] < 0)
+        may_be_one = places + (1 << bit) < len(candidates)
+        asking = np.flatnonzero(may_be_one if hints is None else may_be_one & (hints[:, bit] < 0))
         # While searches far outnumber cells, all narrow: that keeps the cells disjoint and small.
         narrows = np.full(len(vertices), 16 * len(cells) * (bits - bit) < len(asking))
         if len(asking):

@@ -12,6 +12,7 @@ from cutquery.sets import Indices
 #: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
 KINDS = 4
 
+_MENDING = 2.0
 _SAMPLED_EDGES = 500
 # Degrees whose logarithms differ by less than this are alike anyway, and tell nothing of who joins whom.
 _ALIKE = 0.15
@@ -46,8 +47,8 @@ class Beliefs:
         self.looks: deque[tuple[Indices, Indices]] = deque(maxlen=7)
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
         self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
-        #: The queries that a pooled lead takes beyond its reading: for splits, failed proofs and losses.
-        self.mending = Rate(0.6, 10)
+        #: The queries that pools take beyond their reading, in mending and in lost leads, for each split.
+        self.mending = Rate(_MENDING, 5)
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
         #: Whether pools paid in the last large hunt, and whether small ones have been tried on a few leads.

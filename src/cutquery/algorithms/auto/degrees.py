@@ -7,7 +7,8 @@ from cutquery.sets import Amounts, Indices
 from cutquery.weighing.subset_sums import Reals
 
 # With weights of one size, the count is proportional to the weight. The wilder they are, the less it tells.
-_POWERS = np.array([1.0, 0.7, 0.45, 0.2])
+_POWERS = np.array([1.0, 0.7, 0.45, 0.2, 0.0])
+_POWER_PRIOR = np.array([0, 0, 0, -0.5, -4])
 _MOST_PROBES = 200
 # The chance given to an outcome that the model rules out, so that a few odd vertices cannot sway it.
 _OUTLIER = 0.02
@@ -30,7 +31,7 @@ class DegreeModel:
         self._most = len(degrees)
         self._typicals = 2 ** np.arange(0, np.log2(len(degrees)) + 0.1, 0.125)
         self._evidence = np.zeros((len(_POWERS), len(self._typicals)))
-        self._prior = self._evidence - np.log(self._typicals / 2) ** 2
+        self._prior = _POWER_PRIOR[:, None] - np.log(self._typicals / 2) ** 2
 
     def edges(self, weights: Amounts) -> Reals:
         row, column = np.unravel_index((self._prior + self._evidence).argmax(), self._evidence.shape)
@@ -41,7 +42,7 @@ class DegreeModel:
         sizes = self._sizes(weights)
         spread = np.log(sizes).std()
         deviations = np.log(self._typicals * np.minimum(sizes, 1).mean()) / (0.15 + min(spread, 2))
-        self._prior = -(deviations**2) / 2 - (4 * (1 - spread / 1.5) * (1 - _POWERS))[:, None]
+        self._prior = (_POWER_PRIOR + 4 * (spread / 1.5 - 1) * (1 - _POWERS))[:, None] - deviations**2 / 2
 
     def note_probes(self, seekers: Amounts, found: Amounts, cell: Amounts, everyone: Amounts) -> None:
         """Learn from whether vertices of these weights had none, some or all of it in the cell."""

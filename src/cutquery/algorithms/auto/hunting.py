@@ -30,14 +30,16 @@ class Hunters:
         self._members, self._firsts, self._ends = reds.members, reds.starts[:-1], reds.starts[1:]
         self._untried, self._best = self._firsts.copy(), reds.members[self._firsts]
         # Only where no edge can hide inside does a miss say something of the vertex's degree.
-        self._telling = np.flatnonzero(outlook.is_small[hunt.reds])
+        self._is_small = outlook.is_small[hunt.reds]
+        self._telling = np.flatnonzero(self._is_small)
         self._seekers, self._weights = self._best.copy(), np.zeros(len(reds), problem.degrees.dtype)
 
-    def share_with_several(self) -> float:
-        """The expected share of the leads that have more than one neighbour in the cell."""
+    def extra_neighbours(self) -> float:
+        """How many neighbours in the cell a lead is expected to have beyond its first, by all known now."""
         edges = self._outlook.outward[self._best]
+        edges[self._is_small] = self._beliefs.degrees.edges(self._problem.found.unexplained[self._best[self._is_small]])
         hits = hit_chance(edges, self._shares, len(self._cell)).sum()
-        return float(np.clip(1 - hits / (edges * self._shares).sum(), 0, 1))
+        return float(np.clip((edges * self._shares).sum() / hits, 1, len(self._cell))) - 1
 
     def find_leads(self) -> Steps[Leads]:
         beliefs = self._beliefs

@@ -65,4 +65,4 @@ def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> S
         hunt = replace(hunt, reds=hunt.reds[:few], shares=hunt.shares[:few])
     hunters = Hunters(problem, beliefs, outlook, hunt)
     leads = yield from hunters.find_leads()
-    yield from follow(problem, beliefs, leads, hunters.share_with_several(), hunt.has_room)
+    yield from follow(problem, beliefs, leads, hunters.extra_neighbours(), hunt.has_room)

@@ -117,8 +117,8 @@ class _Prefixes:
         usual_bits = np.log2(np.maximum(self._live / np.maximum(edges, 2), 1))
         scarcity = usual_bits / 10 / np.sqrt(len(self._edges))
         splitting = (_DOUBLING + _SCARCE_DOUBLING * scarcity) * doublings
-        extra = self._address_cost(np.ceil(np.log2(sizes)), splitting) - self._address_cost(usual_bits, 0)
+        extra = self._address_cost(np.log2(sizes), splitting) - self._address_cost(usual_bits, 0)
         return np.asarray(chance * (_LEAD + _SCARCE_LEAD * scarcity - extra) - 1)
 
     def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
-        return np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * bits + splitting) if self._uses_pools else bits
+        return np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * np.ceil(bits) + splitting) if self._uses_pools else bits

@@ -33,7 +33,7 @@ class Survey:
 
     def __init__(self, problem: Problem, frontier: Frontier, beliefs: Beliefs) -> None:
         self._problem, self._frontier, self._beliefs = problem, frontier, beliefs
-        self._mostly_inward = Rate(1, 1)
+        self._mostly_inward = Rate(0.5, 1)
         #: Former components, each with the part of its members' unexplained weight that lies inside it.
         self._blocks: list[tuple[Sets, Amounts]] = []
 
@@ -71,7 +71,7 @@ class Survey:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
         missed = groups.sums(self._beliefs.missed)
         # Large groups and those that missed are asked where that has paid, and a few in any case, to tell.
-        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), 0.2)
+        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), 0.1)
         is_likely = (groups.sizes >= 6) | (missed >= 1)
         is_likely = is_sampled | (is_likely & (self._mostly_inward.value > 0.3))
         asked = np.flatnonzero(may_hide & (is_likely | (missed > 2 * groups.sizes)))
