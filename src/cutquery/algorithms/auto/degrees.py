@@ -29,6 +29,8 @@ class DegreeModel:
     def __init__(self, degrees: Amounts) -> None:
         self._median = int(np.sort(degrees)[len(degrees) // 2])
         self._most = len(degrees)
+        # Counts of edges seldom spread by more than e^1.5 either way. Any more comes from the weights.
+        self._least_spread = np.log(self._sizes(degrees)).std() - 1.5
         self._typicals = 2 ** np.arange(0, np.log2(len(degrees)) + 0.1, 0.125)
         self._evidence = np.zeros((len(_POWERS), len(self._typicals)))
         self._prior = _POWER_PRIOR[:, None] - np.log(self._typicals / 2) ** 2
@@ -40,7 +42,7 @@ class DegreeModel:
     def note_edges(self, weights: Amounts) -> None:
         """Expect the typical vertex to be made of edges like these, the more surely the less they differ."""
         sizes = self._sizes(weights)
-        spread = np.log(sizes).std()
+        spread = max(np.log(sizes).std(), self._least_spread)
         deviations = np.log(self._typicals * np.minimum(sizes, 1).mean()) / (0.15 + min(spread, 2))
         self._prior = (_POWER_PRIOR + 4 * (spread / 1.5 - 1) * (1 - _POWERS))[:, None] - deviations**2 / 2
 

@@ -37,7 +37,9 @@ class Hunters:
     def extra_neighbours(self) -> float:
         """How many neighbours in the cell a lead is expected to have beyond its first, by all known now."""
         edges = self._outlook.outward[self._best]
-        edges[self._is_small] = self._beliefs.degrees.edges(self._problem.found.unexplained[self._best[self._is_small]])
+        edges[self._is_small] = self._beliefs.degrees.edges(
+            self._problem.found.unexplained[self._best[self._is_small]]
+        )
         hits = hit_chance(edges, self._shares, len(self._cell)).sum()
         return float(np.clip((edges * self._shares).sum() / hits, 1, len(self._cell))) - 1
 

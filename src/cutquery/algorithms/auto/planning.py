@@ -121,4 +121,8 @@ class _Prefixes:
         return np.asarray(chance * (_LEAD + _SCARCE_LEAD * scarcity - extra) - 1)
 
     def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
-        return np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * np.ceil(bits) + splitting) if self._uses_pools else bits
+        return (
+            np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * np.ceil(bits) + splitting)
+            if self._uses_pools
+            else bits
+        )
