@@ -12,7 +12,6 @@ from cutquery.sets import Indices
 #: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
 KINDS = 4
 
-_MENDING = 2.0
 _SAMPLED_EDGES = 500
 # Degrees whose logarithms differ by less than this are alike anyway, and tell nothing of who joins whom.
 _ALIKE = 0.15
@@ -48,13 +47,26 @@ class Beliefs:
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
         self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
         #: The queries that pools take beyond their reading, in mending and in lost leads, for each split.
-        self.mending = Rate(_MENDING, 5)
+        self.mending = Rate(2, 5)
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
         #: Whether pools paid in the last large hunt, and whether small ones have been tried on a few leads.
         self.uses_pools, self.had_trial = True, False
+        #: Whether those left seem to be joined to each other, and not to the largest component.
+        self.are_apart = False
+        self._hits = self._expected_hits = 0.0
         #: How many hunts in a row were called off because their first probes were far from expected.
         self.surprises = 0
+
+    def note_hits(self, hits: int, expected: float) -> None:
+        self._hits += hits
+        self._expected_hits += expected
+
+    def end_phase(self) -> None:
+        """Look elsewhere after a phase that mostly missed, and stay there for as long as probes hit."""
+        fared = self._hits / max(self._expected_hits, 1e-9)
+        self.are_apart = self._expected_hits >= 5 and (fared > 0.7 if self.are_apart else fared < 0.3)
+        self._hits = self._expected_hits = 0
 
     def note_new_edges(self) -> None:
         found, degrees = self._problem.found, self._problem.degrees

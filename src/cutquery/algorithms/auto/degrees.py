@@ -8,6 +8,7 @@ from cutquery.weighing.subset_sums import Reals
 
 # With weights of one size, the count is proportional to the weight. The wilder they are, the less it tells.
 _POWERS = np.array([1.0, 0.7, 0.45, 0.2, 0.0])
+# The lowest powers throw away what the weights tell, so they need evidence.
 _POWER_PRIOR = np.array([0, 0, 0, -0.5, -4])
 _MOST_PROBES = 200
 # The chance given to an outcome that the model rules out, so that a few odd vertices cannot sway it.

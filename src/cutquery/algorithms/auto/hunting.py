@@ -86,6 +86,7 @@ class Hunters:
         self._seekers[reds], self._weights[reds] = members, weights
         self._untried[reds] += 1
         self._beliefs.missed[members] += edges * shares * (weights == 0)
+        self._beliefs.note_hits((weights > 0).sum(), chances.sum())
         return chances
 
     def _try_crowds(self) -> Steps[None]:

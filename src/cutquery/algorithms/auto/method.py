@@ -50,6 +50,7 @@ def _phases(problem: Problem, meter: Meter) -> Steps[None]:
             hunts = plan_hunts(problem.rng, outlook, beliefs)
             yield from together(_hunt(problem, beliefs, outlook, hunt) for hunt in hunts)
             survey.retire_spent_blocks()
+            beliefs.end_phase()
 
 
 def _is_endgame(n: int, groups: Sets, rounds: int) -> bool:

@@ -74,10 +74,9 @@ def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> 
     Components go whole, and sooner if their members have many edges. The largest never looks for a
     neighbour, so its members cost nothing as blues: they go one by one, and early.
     """
-    groups = outlook.groups
+    groups, largest = outlook.groups, outlook.largest
     masses = groups.sums(outlook.edges)
     clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
-    largest = int(masses.argmax())
     edges = outlook.edges[groups[largest]]
     above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
     rates = 3 * np.maximum(edges, 0.7 * edges.mean()) ** hub_pull * above_mean

@@ -21,6 +21,8 @@ _LARGEST_BLOCK = 4096
 class Outlook:
     #: The live members of each open component, those most likely to lead out first.
     groups: Sets
+    #: The group with the most edges left.
+    largest: int
     #: Which components are too small to hide an edge inside.
     is_small: Flags
     #: For each vertex, about how many edges it has left, and how many of those leave its component.
@@ -65,7 +67,10 @@ class Survey:
         best = groups.members[groups.starts[:-1]]
         for cell, lookers in self._beliefs.looks:
             edges[cell] *= 1 - 0.9 * np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
-        return Outlook(groups, is_small, edges, outward)
+        largest = int(groups.sums(edges).argmax()) if len(groups) else -1
+        if self._beliefs.are_apart:
+            edges[groups[largest]] *= 0.02
+        return Outlook(groups, largest, is_small, edges, outward)
 
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
