@@ -49,11 +49,21 @@ def find_grid(sample: Amounts, weights: Amounts, floor: int, splits: float) -> G
     ]
     for best in np.argsort(-np.round(savings, 3), kind="stable")[:6]:
         grid: Grid = grids[best]
-        strays = sample[~grid.holds(sample)][:100]
-        hiding = grid.holds(np.add.outer(strays, strays).ravel()).mean() if len(strays) else 0
-        if savings[best] > 0 and hiding * (~grid.holds(sample)).mean() ** 2 * np.clip(splits, 3, 2000) < 0.2:
+        if savings[best] > 0 and _hiding(grid, sample) * np.clip(splits, 3, 2000) < 0.2:
             return grid
     return None
+
+
+def _hiding(grid: Grid, sample: Amounts) -> float:
+    """About how many splits are on the grid though their parts are not: two of any, or several alike."""
+    is_stray = ~grid.holds(sample)
+    strays = sample[is_stray][:100]
+    if not len(strays):
+        return 0
+    pairs, alike = np.add.outer(strays, strays), np.multiply.outer(strays, np.arange(2, 9))
+    return float(
+        (grid.holds(pairs).mean() * is_stray.mean() + grid.holds(alike).mean() / 2) * is_stray.mean()
+    )
 
 
 def _fitted(grid: Grid, weights: Amounts, floor: int) -> Grid:

@@ -67,7 +67,7 @@ def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: i
     known = beliefs.edge_weights[:: len(beliefs.edge_weights) // 100 + 1]
     sample = np.concatenate((weights[:400], known))
     grids, rest, cost = [], weights, 0.0
-    while len(rest) and (grid := find_grid(sample, rest[:400], problem.floor, several * len(rest))):
+    while len(rest) and (grid := find_grid(sample, rest[:400], problem.floor, max(several, 0.2) * len(rest))):
         if (holds := grid.holds(rest)).sum() < len(weights) / 7:
             break
         grids.append(grid)
