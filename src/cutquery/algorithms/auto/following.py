@@ -6,7 +6,7 @@ import numpy as np
 
 from cutquery.algorithms.auto.addresses import join_by_address, join_by_search
 from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.leads import Leads, ratio
 from cutquery.algorithms.auto.readers import Reader, choose_reader
 from cutquery.algorithms.auto.sifting import Sieve, likely_singles
 from cutquery.algorithms.problem import Problem
@@ -24,6 +24,8 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps
     if not (count and len(beliefs.edge_weights)):
         yield from join_by_search(problem, leads)
         return
+    # Leads far heavier than any edge so far show that they have more, whatever was expected.
+    extra = max(extra, float(np.median(ratio(leads.weights, beliefs.edge_weights.max()).clip(0, bits))) - 1)
     several, splits = extra / (1 + extra), count * (extra + _UNFORESEEN_SPLITS)
     reader = choose_reader(problem, beliefs, leads.weights, bits, several)
     reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)

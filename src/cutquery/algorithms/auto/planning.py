@@ -117,7 +117,9 @@ class _Prefixes:
         scarcity = usual_bits / 10 / np.sqrt(len(self._edges))
         splitting = (_DOUBLING + _SCARCE_DOUBLING * scarcity) * doublings
         extra = self._address_cost(np.log2(sizes), splitting) - self._address_cost(usual_bits, 0)
-        return np.asarray(chance * (_LEAD + _SCARCE_LEAD * scarcity - extra) - 1)
+        # In a dense graph a miss is soon made good, so a lead is worth less.
+        worth = _LEAD * np.minimum((usual_bits + 2) / 6, 1) + _SCARCE_LEAD * scarcity
+        return np.asarray(chance * (worth - extra) - 1)
 
     def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
         return (

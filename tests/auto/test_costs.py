@@ -1,0 +1,70 @@
+"""Query counts and rounds must not regress. Ceilings leave room for another NumPy's random numbers."""
+
+from statistics import geometric_mean
+
+import pytest
+
+from cutquery.benchmark.runs import run_all
+
+N = 2048
+
+
+def run(shape, weights, n=N, method="auto", seed=1, **options):
+    [row] = run_all([method], [shape], [weights], [n], [seed], **options)
+    return row
+
+
+CEILINGS = {
+    ("path", "unit"): 6.6,
+    ("tree", "wide"): 3.7,
+    ("grid", "unit"): 7.8,
+    ("grid", "small"): 8.4,
+    ("random3", "mid"): 5.5,
+    ("random10", "wide"): 5.4,
+    ("random10", "nearly-equal"): 7.3,
+    ("random100", "unit"): 5.5,
+    ("powerlaw", "small"): 7.4,
+    ("cliques", "wide"): 6.5,
+    ("tiny", "decimal"): 4.5,
+    ("geometric", "float"): 6.8,
+    ("ladder", "heavy-tailed"): 9.8,
+}
+
+
+def test_queries_a_vertex_and_rounds():
+    rows = {case: run(*case) for case in CEILINGS}
+    of_ceiling = {case: row.queries / N / CEILINGS[case] for case, row in rows.items()}
+    assert {case: share for case, share in of_ceiling.items() if share > 1} == {}
+    assert geometric_mean(of_ceiling.values()) < 0.96
+    assert max(row.rounds for row in rows.values()) < 520
+
+
+@pytest.mark.parametrize("shape", ["star", "complete"])
+@pytest.mark.parametrize("weights", ["unit", "wide"])
+def test_stars_and_complete_graphs_cost_two_a_vertex(shape, weights):
+    assert run(shape, weights, n=300).queries < 2.15 * 300
+
+
+@pytest.mark.parametrize("shape", ["path", "random10"])
+def test_the_unit_promise_is_worth_little(shape):
+    promised = run(shape, "unit").queries
+    assert promised < run(shape, "unit", promise=False).queries < 1.15 * promised
+
+
+@pytest.mark.parametrize("shape", ["path", "grid", "cliques"])
+def test_labels_in_order_halve_the_cost(shape):
+    assert run(shape, "unit", shuffle=False).queries < 2.8 * N
+
+
+@pytest.mark.parametrize("shape", ["path", "grid", "tiny", "geometric", "barbell"])
+def test_small_graphs_cost_less_than_search(shape):
+    cases = [(weights, seed) for weights in ("unit", "small") for seed in (1, 2)]
+    tuned, plain = (
+        sum(run(shape, weights, 100, method, seed).queries for weights, seed in cases)
+        for method in ("auto", "search")
+    )
+    assert tuned < plain
+
+
+def test_search_costs_about_log_n_a_vertex():
+    assert run("random10", "wide", method="search").queries < (11 + 2) * N
