@@ -88,7 +88,7 @@ def measure_alone(law: str, n: int) -> tuple[float, int, float, float]:
 
 def scale() -> Table:
     yield ["Weights", "n", "Queries a vertex", "Rounds", "Seconds", "Over the row above", "Peak GiB"]
-    for law in "wide", "unit":
+    for law in "wide", "unit", "small":
         before = None
         for n in 10**4, 10**5, 10**6:
             with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
