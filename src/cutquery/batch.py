@@ -37,11 +37,16 @@ class Batch:
         bases = Shelf([Sets.joined([NO_SETS, *small]), *families[len(small) :]])
         families, pool = _renumbered([(batch.pools, batch.pool) for batch in batches])
         pools = Sets.joined(families)
-        stages = tuple(run for batch in batches for run in batch.stages or (("", len(batch)),))
+        stages = tuple(run for batch in batches for run in batch.stage_runs)
         return cls(bases, pools, base, pool, stages)
 
     def __len__(self) -> int:
         return len(self.base)
+
+    @property
+    def stage_runs(self) -> tuple[tuple[str, int], ...]:
+        """`stages`, or one run with no name for a batch that has none."""
+        return self.stages or (("", len(self)),)
 
     def take(self, queries: Indices) -> Self:
         """Only the given queries, with only the pools that they use."""

@@ -50,7 +50,7 @@ def staged(name: str, algorithm: Steps[T]) -> Steps[T]:
         except StopIteration as stop:
             result: T = stop.value
             return result
-        stages = tuple((inner or name, count) for inner, count in batch.stages or (("", len(batch)),))
+        stages = tuple((inner or name, count) for inner, count in batch.stage_runs)
         answers = yield replace(batch, stages=stages)
 
 

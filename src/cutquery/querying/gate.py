@@ -213,7 +213,7 @@ class Gate:
                 raise ZeroCut(members if is_smaller_side else np.setdiff1d(np.arange(self._n), members))
 
     def _book(self, batch: Batch, paid: Indices) -> None:
-        stages = batch.stages or (("", len(batch)),)
+        stages = batch.stage_runs
         counts = np.diff(np.searchsorted(paid, offsets([count for _, count in stages])))
         for (name, _), count in zip(stages, counts.tolist(), strict=True):
             if count:
