@@ -10,7 +10,7 @@ from cutquery.sets import Sets
 
 
 def join_all(problem: Problem, groups: Sets) -> Steps[None]:
-    """Find an edge out of every group but the largest, by binary search. At least half of them join."""
+    """Search for an edge out of every group but the largest. Two groups may find the same one."""
     seeking = np.delete(np.arange(len(groups)), groups.sizes.argmax())
     # Going twice round the members makes "all the other groups" one range.
     circle = np.tile(groups.members, 2)

@@ -1,4 +1,4 @@
-"""Turn guessed neighbours into proved edges. This is the only way for a guess to enter the forest."""
+"""Turn guessed neighbours into proved edges, many at a time."""
 
 import numpy as np
 
