@@ -17,7 +17,7 @@ import cutquery as cq
 from cutquery import paper
 from cutquery.benchmark.graphs import WEIGHTS, make_graph
 from cutquery.benchmark.runs import checked_run
-from cutquery.edgelist import EdgeList
+from cutquery.files.edgelist import EdgeList
 
 SHAPES = ["path", "grid", "random10"]
 

@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cutquery import paper as paper
-    from cutquery.coins import Coins as Coins
-    from cutquery.coins import weigh_coins as weigh_coins
     from cutquery.errors import CutQueryError as CutQueryError
     from cutquery.errors import InputError as InputError
     from cutquery.errors import OracleError as OracleError
@@ -14,17 +12,19 @@ if TYPE_CHECKING:
     from cutquery.files.reading import read_graph as read_graph
     from cutquery.oracles.oracle import Oracle as Oracle
     from cutquery.plotting import plot_forest as plot_forest
-    from cutquery.reconstruction import reconstruct as reconstruct
     from cutquery.results import Connectivity as Connectivity
     from cutquery.results import Forest as Forest
     from cutquery.results import Progress as Progress
-    from cutquery.tasks import connected_components as connected_components
-    from cutquery.tasks import is_connected as is_connected
-    from cutquery.tasks import spanning_forest as spanning_forest
+    from cutquery.tasks.coins import Coins as Coins
+    from cutquery.tasks.coins import weigh_coins as weigh_coins
+    from cutquery.tasks.connected import is_connected as is_connected
+    from cutquery.tasks.forest import connected_components as connected_components
+    from cutquery.tasks.forest import spanning_forest as spanning_forest
+    from cutquery.tasks.reconstruct import reconstruct as reconstruct
 
 # Each public name is imported on first use, so that the command starts without NumPy and SciPy.
 _HOMES = {
-    "Coins": "coins",
+    "Coins": "tasks.coins",
     "Connectivity": "results",
     "CutQueryError": "errors",
     "Forest": "results",
@@ -33,13 +33,13 @@ _HOMES = {
     "OracleError": "errors",
     "PrecisionError": "errors",
     "Progress": "results",
-    "connected_components": "tasks",
-    "is_connected": "tasks",
+    "connected_components": "tasks.forest",
+    "is_connected": "tasks.connected",
     "plot_forest": "plotting",
     "read_graph": "files.reading",
-    "reconstruct": "reconstruction",
-    "spanning_forest": "tasks",
-    "weigh_coins": "coins",
+    "reconstruct": "tasks.reconstruct",
+    "spanning_forest": "tasks.forest",
+    "weigh_coins": "tasks.coins",
 }
 __all__ = list(_HOMES)
 

@@ -3,10 +3,7 @@
 from collections.abc import Hashable, Sequence
 from decimal import Context
 from fractions import Fraction
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from cutquery.results import Subgraph
+from typing import Any
 
 Evidence = Sequence[tuple[frozenset[Hashable], object]]
 
@@ -33,11 +30,10 @@ class OracleError(CutQueryError):
 class PrecisionError(OracleError):
     """An edge exists, but is too light to locate with answers this precise.
 
-    From `spanning_forest` and `connected_components`, `partial` is the forest of the edges that were proved.
-    From `reconstruct`, it holds the edges that were found.
+    `partial` is the task's own kind of result, with what was proved, or None from a task that keeps nothing.
     """
 
-    partial: "Subgraph | None" = None
+    partial: Any = None
 
 
 def brief(value: object) -> str:

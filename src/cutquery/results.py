@@ -5,8 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from cutquery.edgelist import Number
 from cutquery.errors import InputError
+from cutquery.numbers.answers import Number
 
 Edge = tuple[Hashable, Hashable, Number]
 

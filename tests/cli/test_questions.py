@@ -139,7 +139,7 @@ def test_exit_status_of_a_failed_run(monkeypatch, error, status):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("cutquery.tasks.spanning_forest", fail)
+    monkeypatch.setattr("cutquery.tasks.forest.spanning_forest", fail)
     assert "Error: " in run("forest pipes.csv", status).stderr
 
 

@@ -15,9 +15,9 @@ import numpy as np
 import pytest
 
 import cutquery as cq
-from cutquery.batch import Batch
-from cutquery.server import CutServer
-from cutquery.sets import Sets
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.oracles.http.server import CutServer
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -90,7 +90,8 @@ def running(server):
 
 
 def serving(graph, max_request_bytes=2**24):
-    return running(CutServer(cq.Oracle.from_graph(graph), "127.0.0.1", 0, max_request_bytes))
+    oracle = cq.Oracle.from_graph(graph)
+    return running(CutServer(oracle._source, oracle.vertices, "127.0.0.1", 0, max_request_bytes))
 
 
 class Store:

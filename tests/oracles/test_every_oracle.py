@@ -11,7 +11,7 @@ from oracles.boxes import edges_of, energy_of, is_running, netlist_of, program_o
 from support import assert_spanning_forest, make_graph
 
 import cutquery as cq
-from cutquery.tasks import METHODS
+from cutquery.tasks.methods import METHODS
 
 KINDS = ["program", "http", "sqlite", "duckdb", "postgres", "netlist", "laplacian", "ising"]
 UNIT = nx.disjoint_union(make_graph("random", "unit", 10, seed=0), make_graph("sparse", "unit", 6, seed=0))

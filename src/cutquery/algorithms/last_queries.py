@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cutquery.algorithms.bisection import find_neighbours
-from cutquery.algorithms.frontier import Frontier
-from cutquery.algorithms.measure import accept, grid_crosses
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.sets import Sets
+from cutquery.algorithms.toolkit.bisection import find_neighbours
+from cutquery.algorithms.toolkit.frontier import Frontier
+from cutquery.algorithms.toolkit.measure import accept, grid_crosses
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.sets import Sets
 
 
 def affordable_searches(problem: Problem, room: Callable[[], int]) -> Steps[None]:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cutquery.algorithms.bisection import find_members, find_neighbours
-from cutquery.algorithms.frontier import Frontier
-from cutquery.algorithms.measure import accept, weights_into
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, staged
-from cutquery.sets import Sets
+from cutquery.algorithms.toolkit.bisection import find_members, find_neighbours
+from cutquery.algorithms.toolkit.frontier import Frontier
+from cutquery.algorithms.toolkit.measure import accept, weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.sets import Sets
 
 
 def search(problem: Problem) -> Steps[None]:

@@ -12,9 +12,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cutquery.edgelist import EdgeList
+from cutquery.batches.arrays import Indices, indices
 from cutquery.errors import InputError
-from cutquery.sets import Indices, indices
+from cutquery.files.edgelist import EdgeList
 
 #: Pairs of ends, which may hold loops and repeats.
 Ends = tuple[Indices, Indices]

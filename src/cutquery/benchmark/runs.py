@@ -12,15 +12,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from cutquery import tasks
+from cutquery.batches.arrays import Indices
 from cutquery.benchmark.graphs import check_case, make_graph
-from cutquery.edgelist import EdgeList
 from cutquery.errors import CutQueryError, InputError
 from cutquery.files.atomic import replacing
+from cutquery.files.edgelist import EdgeList
 from cutquery.oracles.oracle import Oracle
-from cutquery.reconstruction import reconstruct
 from cutquery.results import Forest, Subgraph
-from cutquery.sets import Indices
+from cutquery.tasks.forest import spanning_forest
+from cutquery.tasks.methods import METHODS
+from cutquery.tasks.reconstruct import reconstruct
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def run_all(
 
     The deterministic method runs only where they are declared.
     """
-    known = [*tasks.METHODS, "reconstruct"]
+    known = [*METHODS, "reconstruct"]
     for method in methods:
         if method not in known:
             raise InputError(f"unknown method {method!r}: choose from {', '.join(known)}")
@@ -79,7 +80,7 @@ def checked_run(graph: EdgeList, method: str, seed: int, is_unit: bool = False) 
     if method == "reconstruct":
         result = reconstruct(oracle, rng=seed)
     else:
-        result = tasks.spanning_forest(oracle, method, rng=seed)
+        result = spanning_forest(oracle, method, rng=seed)
     seconds = round(time.perf_counter() - start, 3)
     if fault := fault_in(result, graph):
         raise CutQueryError(f"{method} with seed {seed} is wrong about {graph!r}: {fault}")

@@ -116,7 +116,7 @@ def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
 def _laplacian(reference: str) -> Any:
     from scipy.sparse.linalg import LinearOperator
 
-    from cutquery.oracles.laplacian import multiply
+    from cutquery.oracles.operators.laplacian import multiply
 
     laplacian = load(reference)
     if not isinstance(laplacian, LinearOperator):

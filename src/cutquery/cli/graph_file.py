@@ -11,8 +11,8 @@ from cutquery.errors import InputError
 from cutquery.files.options import FORMATS
 
 if TYPE_CHECKING:
-    from cutquery.edgelist import EdgeList
-    from cutquery.oracles.oracle import Promise
+    from cutquery.files.edgelist import EdgeList
+    from cutquery.numbers.declaration import Promise
 
 file_options = together(
     click.option(

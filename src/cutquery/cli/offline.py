@@ -8,14 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import cutquery as cq
 from cutquery.cli.options import json_option, method_options, output_options, together
 from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
 from cutquery.errors import InputError
-from cutquery.files.messages import counted
+from cutquery.files.text.messages import counted
 
 if TYPE_CHECKING:
-    from cutquery.offline import OfflineRun, Step
+    from cutquery.querying.journal import Journal
+    from cutquery.running.offline import OfflineRun, Step
 
+_TASKS = {
+    "forest": "spanning_forest",
+    "components": "connected_components",
+    "connected": "is_connected",
+    "reconstruct": "reconstruct",
+}
 _SUBJECTS = {"forest": "forest", "components": "components", "connected": "", "reconstruct": "graph"}
 _DEFAULTS: dict[str, Any] = {"task": "forest", "method": None, "weights": None, "tolerance": 0}
 
@@ -49,7 +57,6 @@ def ask(**given: Any) -> None:
       cutquery tell run.journal questions.csv
       cutquery ask run.journal questions.csv
     """
-    from cutquery.offline import OfflineRun
     from cutquery.querying.journal import Journal
 
     check_destinations(given)
@@ -63,7 +70,7 @@ def ask(**given: Any) -> None:
         if settings["task"] == "connected" and (given["output"] or given["plot"]):
             raise click.UsageError("The task `connected` has no edges for --output or --plot.")
         seed = next(s for s in (given["seed"], journal.seed, secrets.randbits(32)) if s is not None)
-        run = OfflineRun(journal, settings, seed)
+        run = _offline_run(journal, settings, seed)
         journal.check_vertices(settings["vertices"])
         step = run.step()
         if step.questions:
@@ -95,13 +102,14 @@ def tell(journal: str, sheet: str, replace: bool, decimal: str | None) -> None:
       cutquery tell run.journal questions.csv
     """
     from cutquery.files.sheet import read_sheet
-    from cutquery.offline import stored_run
     from cutquery.querying.journal import Journal
 
     if not os.path.exists(journal):
         raise InputError(f"there is no journal {journal}: start with `cutquery ask`")
     with Journal(journal) as opened:
-        run, replies = stored_run(opened), read_sheet(sheet, decimal)
+        if not opened.settings or opened.seed is None:
+            raise InputError(f"no questions have been asked from {journal}: start with `cutquery ask`")
+        run, replies = _offline_run(opened, opened.settings, opened.seed), read_sheet(sheet, decimal)
         if not replies:
             raise InputError(f"{sheet} has no answers: fill in its column `answer`")
         try:
@@ -109,6 +117,12 @@ def tell(journal: str, sheet: str, replace: bool, decimal: str | None) -> None:
         except InputError as error:
             raise InputError(f"{sheet}: {error}") from None
     click.echo(f"Recorded {counted(recorded, 'new answer')}. Now run `cutquery ask` again.", err=True)
+
+
+def _offline_run(journal: "Journal", settings: Mapping[str, Any], seed: int) -> "OfflineRun":
+    from cutquery.running.offline import OfflineRun
+
+    return OfflineRun(journal, getattr(cq, _TASKS[settings["task"]]), settings, seed)
 
 
 def _changes(given: Mapping[str, Any]) -> dict[str, Any]:

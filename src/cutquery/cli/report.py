@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cutquery.errors import InputError
-from cutquery.files.messages import counted
+from cutquery.files.text.messages import counted
 
 if TYPE_CHECKING:
     from cutquery.results import Connectivity, Cost, Subgraph

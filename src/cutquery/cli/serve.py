@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from cutquery.cli.graph_file import file_options, read_file
-from cutquery.files.messages import counted
+from cutquery.files.text.messages import counted
 
 
 @click.command()
@@ -39,11 +39,14 @@ def serve(file: str, host: str, port: int, max_request_bytes: int, **given: Any)
       cutquery serve edges.csv
       cutquery forest --url http://127.0.0.1:8750
     """
+    from cutquery.oracles.http.server import CutServer
     from cutquery.oracles.oracle import Oracle
-    from cutquery.server import CutServer
 
     oracle = Oracle.from_graph(read_file(file, given))
-    with CutServer(oracle, host, port, max_request_bytes) as server, suppress(KeyboardInterrupt):
+    with (
+        CutServer(oracle._source, oracle.vertices, host, port, max_request_bytes) as server,
+        suppress(KeyboardInterrupt),
+    ):
         if not server.token and not ipaddress.ip_address(server.socket.getsockname()[0]).is_loopback:
             click.echo("Note: whoever reaches this port can learn the graph. Set CUTQUERY_TOKEN.", err=True)
         click.echo(f"Serving {counted(len(oracle.vertices), 'vertex', 'vertices')} until Ctrl-C", err=True)

@@ -6,25 +6,25 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import islice
 
-from cutquery.edgelist import EdgeList
 from cutquery.errors import InputError
-from cutquery.files import limits
-from cutquery.files.cells import DELIMITER_NAMES
-from cutquery.files.dimacs import PROBLEMS, read_dimacs
-from cutquery.files.edge_table import read_edge_table
-from cutquery.files.gml import read_gml
-from cutquery.files.graphml import read_graphml
-from cutquery.files.matrix import find_matrix, read_matrix
-from cutquery.files.matrix_market import read_matrix_market
-from cutquery.files.messages import shown
-from cutquery.files.metis import is_metis_header, read_metis
-from cutquery.files.networkx_list import is_networkx_line, read_networkx_list
-from cutquery.files.numerals import is_whole, parse_weight
+from cutquery.files.edgelist import EdgeList
+from cutquery.files.formats.dimacs import PROBLEMS, read_dimacs
+from cutquery.files.formats.gml import read_gml
+from cutquery.files.formats.graphml import read_graphml
+from cutquery.files.formats.matrix_market import read_matrix_market
+from cutquery.files.formats.metis import is_metis_header, read_metis
+from cutquery.files.formats.networkx_list import is_networkx_line, read_networkx_list
+from cutquery.files.formats.pajek import read_pajek
 from cutquery.files.options import FORMATS, Options
-from cutquery.files.pajek import read_pajek
 from cutquery.files.records import Records
-from cutquery.files.table import Table
-from cutquery.files.text import Source, Text, load
+from cutquery.files.tables.cells import DELIMITER_NAMES
+from cutquery.files.tables.edge_table import read_edge_table
+from cutquery.files.tables.matrix import find_matrix, read_matrix
+from cutquery.files.tables.table import Table
+from cutquery.files.text import limits
+from cutquery.files.text.loading import Source, Text, load
+from cutquery.files.text.messages import shown
+from cutquery.files.text.numerals import is_whole, parse_weight
 
 _READERS: dict[str, tuple[str, Callable[[Text, Records], None]]] = {
     "mtx": ("Matrix Market", read_matrix_market),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.edgelist import EdgeList
-from cutquery.files import limits
-from cutquery.files.messages import counted, fault, listed, shown
-from cutquery.files.numerals import decimal_mark, is_number, is_whole, parse_weight
+from cutquery.files.edgelist import EdgeList
 from cutquery.files.options import Options
+from cutquery.files.text import limits
+from cutquery.files.text.messages import counted, fault, listed, shown
+from cutquery.files.text.numerals import decimal_mark, is_number, is_whole, parse_weight
 
 
 class Records:

@@ -11,11 +11,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from cutquery.errors import InputError
-from cutquery.files import limits
 from cutquery.files.atomic import replacing
-from cutquery.files.messages import fault, shown
-from cutquery.files.numerals import decimal_mark, parse_weight
-from cutquery.files.text import load
+from cutquery.files.text import limits
+from cutquery.files.text.loading import load
+from cutquery.files.text.messages import fault, shown
+from cutquery.files.text.numerals import decimal_mark, parse_weight
 
 
 @dataclass(frozen=True)

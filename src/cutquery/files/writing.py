@@ -8,9 +8,9 @@ from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from cutquery.edgelist import Number
 from cutquery.errors import InputError
 from cutquery.files.atomic import check_writable, replacing
+from cutquery.numbers.answers import Number
 from cutquery.results import Cost, Subgraph
 
 _SUFFIXES = (".csv", ".json", ".graphml", ".dot", ".gv")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from cutquery.batch import Batch
+from cutquery.batches.arrays import Flags
+from cutquery.batches.batch import Batch
 from cutquery.errors import OracleError
 from cutquery.oracles.source import Source
-from cutquery.sets import Flags
 
 LabelSet = frozenset[Hashable]
 

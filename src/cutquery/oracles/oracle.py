@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, Literal, Self
+from fractions import Fraction
+from typing import Any, Self
 
 import numpy as np
 
+from cutquery.batches.arrays import Flags
 from cutquery.errors import InputError, brief
+from cutquery.numbers.declaration import Declaration, Promise
 from cutquery.oracles.arguments import (
     Labels,
     check_promises,
@@ -17,9 +20,6 @@ from cutquery.oracles.arguments import (
 )
 from cutquery.oracles.functions import BatchFunction, MaskFunction, SetFunction
 from cutquery.oracles.source import Source
-from cutquery.sets import Flags
-
-Promise = Literal["unit", "integer"] | None
 
 
 class Oracle:
@@ -87,8 +87,8 @@ class Oracle:
         Answers are exact, whatever the weights' range. Parallel edges add up; loops and zeros are no
         edges. `weight` names the NetworkX edge attribute, and an edge without it weighs 1.
         """
-        from cutquery.oracles.graph import GraphSource
-        from cutquery.oracles.graph_input import edges_of
+        from cutquery.oracles.graph.inputs import edges_of
+        from cutquery.oracles.graph.source import GraphSource
 
         edges = edges_of(graph, weight)
         source = GraphSource(edges)
@@ -146,7 +146,7 @@ class Oracle:
         seconds, is tried `retries` more times. A bearer token is read from the environment variable
         that `token_env` names, or else from CUTQUERY_TOKEN if that is set.
         """
-        from cutquery.oracles.service import ServiceSource
+        from cutquery.oracles.http.client import ServiceSource
 
         check_promises(weights, tolerance)
         source = ServiceSource(url, optional_labels(vertices), batch_size, timeout, retries, token_env)
@@ -169,7 +169,7 @@ class Oracle:
         It is opened read-only and asked for sums. With two `columns`, every row weighs 1. Without
         `vertices`, one more statement lists the distinct ends.
         """
-        from cutquery.oracles.sql import TableSource
+        from cutquery.oracles.sql.table import TableSource
 
         check_promises(weights, tolerance)
         source = TableSource(database, table, schema, columns, optional_labels(vertices))
@@ -190,7 +190,7 @@ class Oracle:
         The vertices are the `test_points`, or else all nodes. Other nodes float, so an edge is a path of
         resistors that passes no test point. The default tolerance bounds the simulator's rounding.
         """
-        from cutquery.oracles.circuit import CircuitSource
+        from cutquery.oracles.spice.circuit import CircuitSource
 
         check_promises(weights, tolerance or 0)
         source = CircuitSource(netlist, optional_labels(test_points), timeout, tolerance)
@@ -205,7 +205,7 @@ class Oracle:
         A query is one product. Without a `tolerance`, up to four more are made at once, and not counted:
         they check that the rows add up to zero, and give the size of the rounding error.
         """
-        from cutquery.oracles.laplacian import LaplacianSource
+        from cutquery.oracles.operators.laplacian import LaplacianSource
 
         check_promises(weights, tolerance or 0)
         source = LaplacianSource(laplacian, tolerance)
@@ -226,7 +226,7 @@ class Oracle:
         aligned spins is evaluated at once, and not counted. If it is a float and there is no `tolerance`,
         so are log2(n) more, which give the size of the rounding error.
         """
-        from cutquery.oracles.ising import IsingSource
+        from cutquery.oracles.operators.ising import IsingSource
 
         check_promises(weights, tolerance or 0)
         labels = range(checked_count("n", n, least=0))
@@ -245,6 +245,12 @@ class Oracle:
         self.vertices: Sequence[Hashable] = labels
         self.weights: Promise = weights
         self.tolerance: float = float(tolerance)
+
+    @property
+    def _declaration(self) -> Declaration:
+        unit = self._source.unit
+        tolerance = Fraction(self.tolerance) / unit
+        return Declaration(len(self.vertices), self.weights, tolerance, unit, self._source.number_type)
 
     def close(self) -> None:
         self._source.close()

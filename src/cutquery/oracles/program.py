@@ -11,12 +11,12 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, cast
 
-from cutquery.batch import Batch
+from cutquery.batches.batch import Batch
 from cutquery.errors import InputError, OracleError
 from cutquery.oracles.arguments import Labels, checked_count, checked_timeout
-from cutquery.oracles.pool import Pool
-from cutquery.oracles.remote import PooledSource, listed_vertices, named_sets
-from cutquery.oracles.wire import number_on_line, sent_labels
+from cutquery.oracles.remote.connections import Pool
+from cutquery.oracles.remote.source import PooledSource, listed_vertices, named_sets
+from cutquery.oracles.remote.wire import number_on_line, sent_labels
 
 Command = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 

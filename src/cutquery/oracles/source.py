@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from cutquery.batch import Batch
+from cutquery.batches.batch import Batch
 
 
 class Source(ABC):

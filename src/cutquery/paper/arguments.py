@@ -1,32 +1,18 @@
 """From the user's labels and options to what the algorithms take."""
 
 import numbers
-from collections.abc import Callable, Hashable, Iterable
-from concurrent.futures import Executor
-from typing import TypedDict, TypeVar
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
 
 import numpy as np
 
-from cutquery.algorithms.problem import Findings
 from cutquery.algorithms.reconstruction.bipartite import Routine
+from cutquery.batches.sets import Sets
 from cutquery.errors import InputError
-from cutquery.querying.journal import JournalPath
-from cutquery.results import Progress
-from cutquery.run import Run, Seed
-from cutquery.sets import Sets
+from cutquery.running.run import Run
 
 T = TypeVar("T")
 Labels = Iterable[Hashable]
-
-
-class Options(TypedDict, total=False):
-    """The options of `spanning_forest`."""
-
-    rng: Seed
-    max_queries: int | None
-    journal: JournalPath | None
-    executor: Executor | None
-    progress: Callable[[Progress], object] | None
 
 
 def vertex_sets(run: Run, sets: Iterable[Labels], *, disjoint: bool = True) -> Sets:
@@ -44,13 +30,6 @@ def vertex_sets(run: Run, sets: Iterable[Labels], *, disjoint: bool = True) -> S
     if disjoint and len(shared := np.flatnonzero(np.bincount(result.members) > 1)):
         raise InputError(f"the sets must be disjoint, but two hold {run.oracle.vertices[shared[0]]!r}")
     return result
-
-
-def take_as_connected(found: Findings, components: Sets) -> None:
-    """Unite each set, without listing an edge for it."""
-    leaders = components.members[components.starts[components.owners]]
-    found.add(leaders, components.members, np.zeros(len(leaders), found.unexplained.dtype))
-    found.u, found.v, found.weights = [], [], []
 
 
 def routine_named(name: str, run: Run) -> Routine:

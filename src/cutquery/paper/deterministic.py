@@ -1,18 +1,22 @@
-"""Algorithms 5 and 6, on labels. Their steps are in `cutquery.algorithms.paper.deterministic`."""
+"""Algorithms 5 and 6, on labels. Their steps are in `cutquery.algorithms.theorems.deterministic`."""
 
 from collections.abc import Iterable
 from typing import Unpack
 
-from cutquery.algorithms.paper import deterministic
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
+from cutquery.algorithms.theorems import deterministic
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.oracles.oracle import Oracle
-from cutquery.paper.arguments import Labels, Options, check_number, take_as_connected, vertex_sets
+from cutquery.paper.arguments import Labels, check_number, vertex_sets
 from cutquery.results import Forest, Subgraph
-from cutquery.run import Run
-from cutquery.tasks import require_unit_weights
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import subgraph_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve
+from cutquery.tasks.methods import require_unit_weights
 
 
+@takes_options
 def discover_components(
     oracle: Oracle, *, residual_degree: float | None = None, **options: Unpack[Options]
 ) -> Subgraph:
@@ -29,10 +33,11 @@ def discover_components(
     [20, 20]
     """
     run = _run(oracle, "discover_components", residual_degree, None, options)
-    run.solve(lambda problem: deterministic.discover_components(problem, residual_degree), spanning=False)
-    return Subgraph(**run.subgraph())
+    solve(run, lambda problem: deterministic.discover_components(problem, residual_degree), spanning=False)
+    return Subgraph(**subgraph_of(run))
 
 
+@takes_options
 def join_components(
     oracle: Oracle,
     components: Iterable[Labels] = (),
@@ -51,13 +56,14 @@ def join_components(
     parts = vertex_sets(run, components)
 
     def join(problem: Problem) -> Steps[None]:
-        take_as_connected(problem.found, parts)
+        problem.found.partition.unite_each(parts)
         yield from deterministic.join_components(problem, forest_degree)
 
-    run.solve(join)
-    return Subgraph(**run.subgraph())
+    solve(run, join)
+    return Subgraph(**subgraph_of(run))
 
 
+@takes_options
 def deterministic_forest(
     oracle: Oracle,
     *,
@@ -70,14 +76,14 @@ def deterministic_forest(
     With the defaults, this is `spanning_forest(oracle, "deterministic")`.
     """
     run = _run(oracle, "deterministic", residual_degree, forest_degree, options)
-    run.solve(lambda problem: deterministic.deterministic(problem, residual_degree, forest_degree))
-    return Forest(**run.subgraph())
+    solve(run, lambda problem: deterministic.deterministic(problem, residual_degree, forest_degree))
+    return Forest(**subgraph_of(run))
 
 
 def _run(
     oracle: Oracle, name: str, residual_degree: float | None, forest_degree: float | None, options: Options
 ) -> Run:
-    run = Run(oracle, name, **options)
+    run = Run(oracle, name, options)
     require_unit_weights(oracle)
     check_number("residual_degree", residual_degree, least=1)
     check_number("forest_degree", forest_degree, least=0)

@@ -1,27 +1,27 @@
-"""Algorithms 1 to 4, on labels. Their steps are in `cutquery.algorithms.paper.randomized`."""
+"""Algorithms 1 to 4, on labels. Their steps are in `cutquery.algorithms.theorems.randomized`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Unpack
 
-from cutquery.algorithms.paper import randomized
-from cutquery.algorithms.paper.representatives import Representatives
-from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.bipartite import Routine
-from cutquery.algorithms.steps import Steps, staged
+from cutquery.algorithms.theorems import randomized
+from cutquery.algorithms.theorems.representatives import Representatives
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.sets import Sets
 from cutquery.oracles.oracle import Oracle
 from cutquery.paper.arguments import (
     Labels,
-    Options,
     check_number,
     routine_named,
-    take_as_connected,
     vertex_sets,
 )
 from cutquery.results import Forest, Subgraph
-from cutquery.run import Run
-from cutquery.sets import Sets
-from cutquery.subroutine_run import SubroutineRun
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import subgraph_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve, solve_without_degrees
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,6 +34,7 @@ class Phase(Subgraph):
     aborted: bool
 
 
+@takes_options
 def skeleton_reduce(
     oracle: Oracle, reds: Labels, blues: Labels, *, routine: str = "GR2", **options: Unpack[Options]
 ) -> Subgraph:
@@ -46,14 +47,15 @@ def skeleton_reduce(
     >>> {red for red, _, _ in skeleton_reduce(graph, range(50), range(50, 100)).edges} == set(range(50))
     True
     """
-    run = SubroutineRun(oracle, "skeleton_reduce", **options)
+    run = Run(oracle, "skeleton_reduce", options)
     chosen, sides = routine_named(routine, run), vertex_sets(run, [reds, blues])
-    run.solve(
-        lambda problem: randomized.skeleton_reduce(problem, sides[0], sides[1], chosen, keep_cycles=True)
+    solve_without_degrees(
+        run, lambda problem: randomized.skeleton_reduce(problem, sides[0], sides[1], chosen, keep_cycles=True)
     )
-    return Subgraph(**run.subgraph())
+    return Subgraph(**subgraph_of(run))
 
 
+@takes_options
 def reduce_components(
     oracle: Oracle,
     components: Iterable[Labels] = (),
@@ -68,10 +70,11 @@ def reduce_components(
     `budget` times t cuts. The phase costs O(t) queries, beside O(n) in the stages "degrees" and
     "representatives", which Algorithm 4 pays once for all phases.
     """
-    run = Run(oracle, "reduce_components", **options)
+    run = Run(oracle, "reduce_components", options)
     return _phase(run, randomized.reduce_components, components, routine, budget)
 
 
+@takes_options
 def zero_error_reduce(
     oracle: Oracle,
     components: Iterable[Labels] = (),
@@ -84,10 +87,11 @@ def zero_error_reduce(
 
     It gives up after 64 aborts, as it must if the budget is too small for any phase.
     """
-    run = Run(oracle, "zero_error_reduce", **options)
+    run = Run(oracle, "zero_error_reduce", options)
     return _phase(run, randomized.zero_error_reduce, components, routine, budget)
 
 
+@takes_options
 def randomized_forest(
     oracle: Oracle, *, routine: str = "GR2", budget: float | None = None, **options: Unpack[Options]
 ) -> Forest:
@@ -96,10 +100,10 @@ def randomized_forest(
     With the defaults, this is `spanning_forest(oracle, "randomized")`. A small `budget` costs queries,
     never correctness.
     """
-    run = Run(oracle, "randomized", **options)
+    run = Run(oracle, "randomized", options)
     chosen, allowed = routine_named(routine, run), _budget(budget)
-    run.solve(lambda problem: randomized.randomized(problem, chosen, allowed))
-    return Forest(**run.subgraph())
+    solve(run, lambda problem: randomized.randomized(problem, chosen, allowed))
+    return Forest(**subgraph_of(run))
 
 
 def _phase(
@@ -114,13 +118,13 @@ def _phase(
 
     def phase(problem: Problem) -> Steps[bool]:
         nonlocal unfinished
-        take_as_connected(problem.found, parts)
+        problem.found.partition.unite_each(parts)
         open_components = yield from staged("representatives", Representatives(problem).renew())
         unfinished = len(open_components)
         return (yield from reduce(problem, open_components, chosen, allowed))
 
-    succeeded = run.solve(phase, spanning=False)
-    return Phase(**run.subgraph(), unfinished=unfinished, aborted=not succeeded)
+    succeeded = solve(run, phase, spanning=False)
+    return Phase(**subgraph_of(run), unfinished=unfinished, aborted=not succeeded)
 
 
 def _budget(budget: float | None) -> float:

@@ -6,18 +6,21 @@ from typing import Unpack
 
 import numpy as np
 
-from cutquery.algorithms.measure import cuts, weights_into
-from cutquery.algorithms.paper import searching
-from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.bipartite import bipartite_edges
-from cutquery.algorithms.steps import Contradiction, Steps, staged
-from cutquery.edgelist import Number
+from cutquery.algorithms.theorems import searching
+from cutquery.algorithms.toolkit.measure import cuts, weights_into
+from cutquery.algorithms.toolkit.problem import Algorithm, Problem
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
+from cutquery.batches.arrays import Amounts
+from cutquery.batches.sets import Sets
+from cutquery.numbers.answers import Number
 from cutquery.oracles.oracle import Oracle
-from cutquery.paper.arguments import Labels, Options, routine_named, take_as_connected, vertex_sets
+from cutquery.paper.arguments import Labels, routine_named, vertex_sets
 from cutquery.results import Cost, Subgraph
-from cutquery.run import Algorithm, Run
-from cutquery.sets import Amounts, Sets
-from cutquery.subroutine_run import SubroutineRun
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import cost_of, subgraph_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve_without_degrees
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -31,6 +34,7 @@ class Measurement(Cost):
         return self._summary(f"values={self.values}")
 
 
+@takes_options
 def cross(oracle: Oracle, a: Labels, b: Labels, **options: Unpack[Options]) -> Measurement:
     """Proposition 2.1: the weight between two disjoint sets, from three CUT queries at most.
 
@@ -39,11 +43,12 @@ def cross(oracle: Oracle, a: Labels, b: Labels, **options: Unpack[Options]) -> M
     >>> weight.values, weight.queries
     ((6,), 3)
     """
-    run = SubroutineRun(oracle, "cross", **options)
+    run = Run(oracle, "cross", options)
     sides = vertex_sets(run, [a, b])
     return _measured(run, lambda problem: weights_into(problem, Sets.of([sides[0]]), sides[1]))
 
 
+@takes_options
 def additive(oracle: Oracle, *sets: Labels, **options: Unpack[Options]) -> Measurement:
     """Proposition 2.2: the weight inside each set, from one CUT query a set and one for each vertex used.
 
@@ -52,7 +57,7 @@ def additive(oracle: Oracle, *sets: Labels, **options: Unpack[Options]) -> Measu
     >>> inside.values, inside.queries
     ((3, 6), 6)
     """
-    run = SubroutineRun(oracle, "additive", **options)
+    run = Run(oracle, "additive", options)
     chosen = vertex_sets(run, sets, disjoint=False)
 
     def measure(problem: Problem) -> Steps[Amounts]:
@@ -70,6 +75,7 @@ def additive(oracle: Oracle, *sets: Labels, **options: Unpack[Options]) -> Measu
     return _measured(run, measure)
 
 
+@takes_options
 def reconstruct_bipartite(
     oracle: Oracle, reds: Labels, blues: Labels, *, routine: str = "GR2", **options: Unpack[Options]
 ) -> Subgraph:
@@ -83,17 +89,18 @@ def reconstruct_bipartite(
     >>> sorted(reconstruct_bipartite(Oracle.from_graph(nx.path_graph(6)), {0, 1, 4}, {2, 3, 5}).edges)
     [(1, 2, 1), (4, 3, 1), (4, 5, 1)]
     """
-    run = SubroutineRun(oracle, routine, **options)
+    run = Run(oracle, routine, options)
     chosen, sides = routine_named(routine, run), vertex_sets(run, [reds, blues])
 
     def record(problem: Problem) -> Steps[None]:
         edges = yield from bipartite_edges(problem, Sets.of([sides[0]]), Sets.of([sides[1]]), chosen)
         problem.found.add(*edges, keep_cycles=True)
 
-    run.solve(record)
-    return Subgraph(**run.subgraph())
+    solve_without_degrees(run, record)
+    return Subgraph(**subgraph_of(run))
 
 
+@takes_options
 def bin_search(oracle: Oracle, a: Labels, b: Labels, **options: Unpack[Options]) -> Subgraph:
     """Lemma 4.7: one edge between two disjoint sets, if there is any, in O(log |a| + log |b|) queries.
 
@@ -101,7 +108,7 @@ def bin_search(oracle: Oracle, a: Labels, b: Labels, **options: Unpack[Options])
     >>> bin_search(Oracle.from_graph(nx.path_graph(100)), range(50), range(50, 100)).edges
     ((49, 50, 1),)
     """
-    run = SubroutineRun(oracle, "bin_search", **options)
+    run = Run(oracle, "bin_search", options)
     sides = vertex_sets(run, [a, b])
 
     def search(problem: Problem) -> Steps[None]:
@@ -109,10 +116,11 @@ def bin_search(oracle: Oracle, a: Labels, b: Labels, **options: Unpack[Options])
         if weight[0]:
             yield from searching.bin_search(problem, Sets.of([sides[0]]), Sets.of([sides[1]]), weight)
 
-    run.solve(lambda problem: staged("bisection", search(problem)))
-    return Subgraph(**run.subgraph())
+    solve_without_degrees(run, lambda problem: staged("bisection", search(problem)))
+    return Subgraph(**subgraph_of(run))
 
 
+@takes_options
 def dfs_spanning_forest(oracle: Oracle, partition: Iterable[Labels], **options: Unpack[Options]) -> Subgraph:
     """Lemma 2.7: a spanning forest of the graph with each of q parts contracted, in O(q log n) queries.
 
@@ -122,19 +130,19 @@ def dfs_spanning_forest(oracle: Oracle, partition: Iterable[Labels], **options: 
     >>> dfs_spanning_forest(Oracle.from_graph(nx.path_graph(6)), [{0, 1, 2}, {3, 4}]).edges
     ((2, 3, 1), (4, 5, 1))
     """
-    run = SubroutineRun(oracle, "dfs_spanning_forest", **options)
+    run = Run(oracle, "dfs_spanning_forest", options)
     parts = vertex_sets(run, partition)
 
     def search(problem: Problem) -> Steps[None]:
-        take_as_connected(problem.found, parts)
-        yield from searching.dfs_spanning_forest(problem, problem.found.partition())
+        problem.found.partition.unite_each(parts)
+        yield from searching.dfs_spanning_forest(problem, problem.found.partition.parts())
 
-    run.solve(lambda problem: staged("depth-first search", search(problem)))
-    return Subgraph(**run.subgraph())
+    solve_without_degrees(run, lambda problem: staged("depth-first search", search(problem)))
+    return Subgraph(**subgraph_of(run))
 
 
 def _measured(run: Run, measure: Algorithm[Amounts]) -> Measurement:
-    amounts = run.solve(lambda problem: staged(run.method, measure(problem)))
+    amounts = solve_without_degrees(run, lambda problem: staged(run.method, measure(problem)))
     return Measurement(
-        **run.cost(), values=() if amounts is None else tuple(run.scale.weights(amounts.tolist()))
+        **cost_of(run), values=() if amounts is None else tuple(run.scale.weights(amounts.tolist()))
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutquery.errors import InputError
 from cutquery.files.atomic import check_writable, replacing
-from cutquery.files.messages import counted
+from cutquery.files.text.messages import counted
 from cutquery.plotting.layout import Points, forest_layout
 from cutquery.results import Subgraph
 

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from cutquery.batch import Batch
+from cutquery.batches.arrays import Indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
 from cutquery.errors import InputError, OracleError
 from cutquery.oracles.source import Source
 from cutquery.querying.shipping import Shipment, answer_part
-from cutquery.sets import Indices, Sets
 
 #: Takes the place of a query in its batch, and the answers from there on.
 Receiver = Callable[[int, Sequence[object]], None]

@@ -5,22 +5,22 @@ from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from cutquery.batch import Batch
+from cutquery.batches.arrays import Indices, indices, offsets
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
 from cutquery.errors import InputError, OracleError, brief
+from cutquery.numbers.answers import Answer, BadAnswer, are_plain, checked, times
+from cutquery.numbers.arithmetic import agree
 from cutquery.oracles.oracle import Oracle
-from cutquery.querying.answers import Answer, BadAnswer, are_plain, checked, times
-from cutquery.querying.arithmetic import agree
 from cutquery.querying.couriers import Courier, ExecutorCourier
 from cutquery.querying.evidence import error_showing, shown
 from cutquery.querying.journal import Journal
 from cutquery.querying.keys import TRIVIAL, Key, Keys
 from cutquery.querying.spot_check import sample_of, spot_checks
-from cutquery.sets import Indices, Sets, indices, offsets
 
 # A query is given up when this many workers have died on it.
 _MOST_ATTEMPTS = 4
@@ -54,7 +54,7 @@ class Gate:
         self._on_answers = on_answers
         #: Tells which answers, stored or new, raise `ZeroCut`.
         self.stop_at: Callable[[Answer], bool] | None = None
-        self._tolerance = Fraction(oracle.tolerance) / self._unit
+        self._tolerance = oracle._declaration.tolerance
         self._max_queries = max_queries
         source = oracle._source
         self._courier = Courier(source) if executor is None else ExecutorCourier(source, executor)
@@ -73,12 +73,12 @@ class Gate:
         limit = 2**63 if self._max_queries is None else self._max_queries
         return max(0, limit - self._spent_before - self.queries)
 
-    def resume(self, journal: Journal, spot_check: bool = True) -> None:
+    def resume(self, journal: Journal) -> None:
         """Take over the journal's answers and its count, and write every later answer to it."""
         stored, self._spent_before = journal.answers, journal.spent
         if self._unit != 1:
             stored = {key: times(value, 1 / self._unit) for key, value in stored.items()}
-        if stored and spot_check:
+        if stored:
             self._spot_check(journal, stored)
         self._known.update(stored)
         self._journal = journal

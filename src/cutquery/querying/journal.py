@@ -14,11 +14,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from cutquery.batches.arrays import Indices
 from cutquery.errors import InputError
-from cutquery.querying.answers import Answer
+from cutquery.numbers.answers import Answer
 from cutquery.querying.keys import Key
 from cutquery.querying.linefile import LineFile
-from cutquery.sets import Indices
 
 JournalPath = str | os.PathLike[str]
 

@@ -4,8 +4,8 @@ import hashlib
 
 import numpy as np
 
-from cutquery.batch import Batch
-from cutquery.sets import Flags
+from cutquery.batches.arrays import Flags
+from cutquery.batches.batch import Batch
 
 Key = bytes
 TRIVIAL: Key = bytes(16)  # the empty and the full set

@@ -10,7 +10,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from cutquery.batch import Batch
+from cutquery.batches.batch import Batch
 from cutquery.errors import InputError
 from cutquery.oracles.source import Source
 

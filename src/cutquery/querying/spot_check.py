@@ -6,10 +6,11 @@ from heapq import nlargest
 
 import numpy as np
 
-from cutquery.batch import Batch
-from cutquery.querying.answers import Answer, exact
+from cutquery.batches.arrays import Indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.numbers.answers import Answer, exact
 from cutquery.querying.keys import TRIVIAL, Key, Keys
-from cutquery.sets import Indices, Sets
 
 SPOT_CHECKS = 4
 _MOST_SAMPLES = 12
@@ -51,15 +52,15 @@ def spot_checks(
 
 def _most_different(sets: list[Indices], n: int) -> list[int]:
     """The places of a few sets, each chosen to part the most pairs of vertices that the others do not."""
-    cells, chosen = np.zeros(n, np.int64), list[int]()
+    classes, chosen = np.zeros(n, np.int64), list[int]()
 
     def pairs_left_together(place: int) -> int:
-        sizes = np.bincount(cells)
-        inside = np.bincount(cells[sets[place]], minlength=len(sizes))
+        sizes = np.bincount(classes)
+        inside = np.bincount(classes[sets[place]], minlength=len(sizes))
         return int(inside @ inside + (sizes - inside) @ (sizes - inside))
 
     for _ in range(min(SPOT_CHECKS, len(sets))):
         chosen.append(min((i for i in range(len(sets)) if i not in chosen), key=pairs_left_together))
-        cells *= 2
-        cells[sets[chosen[-1]]] += 1
+        classes *= 2
+        classes[sets[chosen[-1]]] += 1
     return chosen

@@ -9,8 +9,9 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from cutquery.batch import Batch
-from cutquery.sets import Amounts, Indices, Sets
+from cutquery.batches.arrays import Amounts, Indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
 
 T = TypeVar("T")
 Weighing = Generator[Batch, Amounts, T]
@@ -58,9 +59,3 @@ def heavy_halves(
             parts = yield from balance.weigh(Sets.slices(pools.members, starts, ends), right=right)
         first, end = np.concatenate((first[~is_open], starts)), np.concatenate((end[~is_open], ends))
         weights = np.concatenate((weights[~is_open], parts))
-
-
-def pools_by(labels: Indices, piles: Indices) -> Sets:
-    """The piles of each label, in the order of the labels."""
-    names, number = np.unique(labels, return_inverse=True)
-    return Sets.grouped(piles, number, len(names))

@@ -12,7 +12,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.sets import Amounts, Indices, Sets, indices
+from cutquery.batches.arrays import Amounts, Indices, indices
+from cutquery.batches.sets import Sets
 
 #: The most rows in one matrix. Its work grows with the square of this, its yield with the logarithm.
 MAX_ROWS = 4095

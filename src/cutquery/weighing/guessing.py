@@ -11,8 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from cutquery.sets import Amounts, Flags, Indices, Sets, indices, offsets
-from cutquery.weighing.balance import Balance, Weighing, heavy_halves, pools_by
+from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
+from cutquery.batches.sets import Sets
+from cutquery.weighing.balance import Balance, Weighing, heavy_halves
 from cutquery.weighing.detecting import DetectingMatrix
 
 
@@ -129,7 +130,7 @@ class _Layer:
             if not is_claimed.any():
                 return self._shares
             claimed = self._piles[is_claimed]
-            pools = pools_by(matrix[is_claimed.nonzero()[0]], np.arange(len(claimed)))
+            pools = Sets.by_label(matrix[is_claimed.nonzero()[0]], np.arange(len(claimed)))
             heavy, weights = yield from heavy_halves(self._balance, pools.renamed(claimed), self._is_exact)
             if not len(heavy):
                 return self._shares
@@ -172,7 +173,7 @@ class _Layer:
         run = np.bincount(slot, minlength=len(is_wrong))
         guessed = self._shares[slot, place]
         # Empty and full halves are weighed apart, so that errors cannot cancel.
-        pools = pools_by(2 * slot + (guessed > 0), np.arange(len(slot)))
+        pools = Sets.by_label(2 * slot + (guessed > 0), np.arange(len(slot)))
         sums = yield from self._balance.weigh(pools.renamed(self._piles[slot, place]))
         leader, expected = pools.members[pools.starts[:-1]], pools.sums(guessed)
         has_failed = np.zeros(len(run), bool)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from cutquery.sets import Amounts, Flags, Indices
+from cutquery.batches.arrays import Amounts, Flags, Indices
 from cutquery.weighing.balance import Balance, Weighing
 from cutquery.weighing.shares import Rules, Sharer
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutquery.sets import Amounts, Flags, Indices, Sets, indices
-from cutquery.weighing.balance import Balance, Weighing, heavy_halves, pools_by
+from cutquery.batches.arrays import Amounts, Flags, Indices, indices
+from cutquery.batches.sets import Sets
+from cutquery.weighing.balance import Balance, Weighing, heavy_halves
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit
 from cutquery.weighing.guessing import Guesses, layout_for
 
@@ -57,7 +58,7 @@ class Sharer:
             # Errors add up in a difference, so a half is dropped only when it has itself weighed nothing.
             empty = np.flatnonzero(right <= self._rules.slack)
             right[empty] = 0
-            pools = pools_by(balance.groups[empty], empty)
+            pools = Sets.by_label(balance.groups[empty], empty)
             heavy, found = yield from heavy_halves(balance, pools, is_exact=False, right=True)
             right[heavy] = found
         elif (right < 0).any():

@@ -1,11 +1,8 @@
 """Which coins of known weight add up to a given sum? Many small cases at once, by meeting in the middle."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cutquery.sets import Indices
-
-Reals = NDArray[np.float64]
+from cutquery.batches.arrays import Indices, Reals
 
 #: The most coins in one case. The work doubles with every second coin.
 MAX_COINS = 23

@@ -6,12 +6,12 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.proofs import prove
 from cutquery.algorithms.auto.readers import Reader
-from cutquery.algorithms.bisection import find_neighbours
-from cutquery.algorithms.measure import accept, pair_weights, weights_into
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, staged, together
-from cutquery.sets import Flags, Indices, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.bisection import find_neighbours
+from cutquery.algorithms.toolkit.measure import accept, pair_weights, weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged, together
+from cutquery.batches.arrays import Flags, Indices, Reals
+from cutquery.batches.sets import Sets
 
 _SAME_SHARE = 1e-9
 
@@ -61,7 +61,7 @@ def _join_splits(problem: Problem, leads: Leads, shares: Reals, bits: Indices) -
     search = find_neighbours(problem, tangled.reds, blues, tangled.weights, hints=bits[is_tangled])
     neighbours, _ = yield from staged("untangle", search)
     u, v = np.r_[leads.reds[rows], tangled.reds], np.r_[blues[addresses], neighbours]
-    is_useful = problem.found.would_join(u, v)
+    is_useful = problem.found.partition.would_join(u, v)
     u, v = u[is_useful], v[is_useful]
     yield from accept(problem, u, v, (yield from pair_weights(problem, u, v)))
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutquery.algorithms.auto.degrees import DegreeModel
-from cutquery.algorithms.problem import Problem
-from cutquery.sets import Indices
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.batches.arrays import Indices
 
 #: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
 KINDS = 4
@@ -70,13 +70,13 @@ class Beliefs:
 
     def note_new_edges(self) -> None:
         found, degrees = self._problem.found, self._problem.degrees
-        if not found.u:
+        if not len(found.edges.u):
             return
-        step = len(found.u) // _SAMPLED_EDGES + 1
-        self.edge_weights = np.array(found.weights[::step], degrees.dtype)
+        step = len(found.edges.u) // _SAMPLED_EDGES + 1
+        self.edge_weights = found.edges.weights[::step]
         self.degrees.note_edges(self.edge_weights)
         # Hubs make good blues unless the ends of an edge are much more alike than chance would have them.
-        u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.u, found.v))
+        u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.edges.u, found.edges.v))
         anyone = self.degrees.edges(degrees[self._sample])
         by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
         self.hub_pull = float(

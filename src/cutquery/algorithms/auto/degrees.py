@@ -3,8 +3,7 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.sets import Amounts, Indices
-from cutquery.weighing.subset_sums import Reals
+from cutquery.batches.arrays import Amounts, Indices, Reals
 
 # With weights of one size, the count is proportional to the weight. The wilder they are, the less it tells.
 _POWERS = np.array([1.0, 0.7, 0.45, 0.2, 0.0])

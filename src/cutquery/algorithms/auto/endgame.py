@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cutquery.algorithms.bisection import bisect
-from cutquery.algorithms.measure import accept, crosses
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.sets import Sets
+from cutquery.algorithms.toolkit.bisection import bisect
+from cutquery.algorithms.toolkit.measure import accept, crosses
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.sets import Sets
 
 
 def join_all(problem: Problem, groups: Sets) -> Steps[None]:
@@ -23,5 +23,5 @@ def join_all(problem: Problem, groups: Sets) -> Steps[None]:
     v, weights = yield from bisect(
         problem, Sets.singletons(u), each, circle, end, first + len(groups.members), weights
     )
-    is_new = problem.found.would_join(u, v)
+    is_new = problem.found.partition.would_join(u, v)
     yield from accept(problem, u[is_new], v[is_new], weights[is_new])

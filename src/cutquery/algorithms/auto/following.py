@@ -9,8 +9,8 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads, ratio
 from cutquery.algorithms.auto.readers import Reader, choose_reader
 from cutquery.algorithms.auto.sifting import Sieve, likely_singles
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Meter, Steps, staged, together
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Meter, Steps, staged, together
 
 _FEW_LEADS = 40
 _UNFORESEEN_SPLITS = 0.15
@@ -40,10 +40,10 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps
         for part in np.split(np.arange(count), [_TRIAL_LEADS]):
             yield from follow(problem, beliefs, leads.take(part), extra, keeps_both)
     else:
-        meter, known_edges = Meter(), len(problem.found.u)
+        meter, known_edges = Meter(), len(problem.found.edges.u)
         sieve = Sieve(problem, likely_singles(beliefs.edge_weights, leads, several), several, reader)
         yield from meter.watching(_follow_in_pools(problem, beliefs, leads, reader, sieve, keeps_both))
-        lost = count - np.isin(problem.found.u[known_edges:], leads.reds).sum()
+        lost = count - np.isin(problem.found.edges.u[known_edges:], leads.reds).sum()
         beliefs.mending.note(meter.queries - reading + bits * lost, splits)
 
 

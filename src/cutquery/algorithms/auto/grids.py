@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.algorithms.problem import Problem
-from cutquery.sets import Amounts, Flags
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.batches.arrays import Amounts, Flags, Reals
 
 _MOST_STEPS = 48
 # How far from a grid, in steps, a weight may be that is on it, and one that is near it.
@@ -32,7 +31,9 @@ class Grid:
 
     def is_promised(self, problem: Problem) -> bool:
         """Whether the step is the unit of which every weight is promised to be a multiple."""
-        return problem.one is not None and self.anchor == problem.one * self.parts and self.stretch == 1
+        return (
+            problem.quantum is not None and self.anchor == problem.quantum * self.parts and self.stretch == 1
+        )
 
 
 def find_grid(sample: Amounts, weights: Amounts, floor: int, splits: float) -> Grid | None:

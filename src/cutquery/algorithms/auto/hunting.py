@@ -8,12 +8,12 @@ from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.planning import Hunt
 from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.algorithms.bisection import find_members
-from cutquery.algorithms.measure import weights_into
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, staged
-from cutquery.sets import Indices, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.bisection import find_members
+from cutquery.algorithms.toolkit.measure import weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.sets import Sets
 
 # So many members are probed alone, if each can expect so many neighbours. The others go in crowds.
 _TRIES, _WORTH_A_PROBE = 3, 0.15

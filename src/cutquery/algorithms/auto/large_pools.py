@@ -6,12 +6,12 @@ import numpy as np
 
 from cutquery.algorithms.auto.grids import NEAR, Grid
 from cutquery.algorithms.auto.leads import Leads, ratio
-from cutquery.algorithms.measure import grid_crosses, may_be_linked
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.sets import Amounts, Indices, Sets
+from cutquery.algorithms.toolkit.measure import grid_crosses, may_be_linked
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.batches.sets import Sets
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
-from cutquery.weighing.subset_sums import Reals
 
 # Twice the rows would read half a bit more from each query, in twice the time.
 _ROWS = 2047

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from cutquery.sets import Amounts, Flags, Indices, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.batches.arrays import Amounts, Flags, Indices, Reals
+from cutquery.batches.sets import Sets
 
 
 class Cell:

@@ -11,11 +11,11 @@ from cutquery.algorithms.auto.hunting import Hunters
 from cutquery.algorithms.auto.nearby import join_nearby
 from cutquery.algorithms.auto.planning import Hunt, plan_hunts
 from cutquery.algorithms.auto.survey import Outlook, Survey
-from cutquery.algorithms.frontier import Frontier
-from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.search import search, search_phase
-from cutquery.algorithms.steps import Meter, Steps, staged, together
-from cutquery.sets import Sets
+from cutquery.algorithms.toolkit.frontier import Frontier
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Meter, Steps, staged, together
+from cutquery.batches.sets import Sets
 
 # After this many phases that join nothing, the beliefs are set aside for a phase of plain search.
 _IDLE_PHASES = 3
@@ -27,8 +27,7 @@ def auto(problem: Problem) -> Steps[None]:
     The allowance holds the expected cost to O(n log n) on any weights.
     """
     meter, allowance = Meter(), 2 * problem.n * problem.n.bit_length() + 200
-    yield from meter.watching(_phases(problem, meter), allowance)
-    if meter.queries > allowance:
+    if not (yield from meter.watching(_phases(problem, meter), allowance)):
         yield from staged("search", search(problem))
 
 

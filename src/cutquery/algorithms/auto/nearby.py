@@ -5,10 +5,10 @@ from itertools import count
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.measure import accept, pair_weights
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.sets import Indices
+from cutquery.algorithms.toolkit.measure import accept, pair_weights
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Indices
 
 # Below this, a pair costs more for each edge than the phases do.
 _LEAST_HIT_RATE = 0.22
@@ -22,7 +22,7 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
         while seen < len(places) and len(live) >= 16:
             wave = places[seen : max(4 * seen, min(len(live) // 16, 24))]
             seen += len(wave)
-            wave = wave[problem.found.would_join(live[wave], live[wave + distance])]
+            wave = wave[problem.found.partition.would_join(live[wave], live[wave + distance])]
             u, v = live[wave], live[wave + distance]
             weights = yield from pair_weights(problem, u, v)
             yield from accept(problem, u[weights > 0], v[weights > 0], weights[weights > 0])

@@ -8,8 +8,7 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Cell
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.sets import Indices
-from cutquery.weighing.subset_sums import Reals
+from cutquery.batches.arrays import Indices, Reals
 
 # In queries: what a lead is worth, and what pools take for a lead, for each bit of its address, and for
 # each doubling of its neighbours. Where components are scarce, leads are worth more and pools take more.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.algorithms.problem import Problem
-from cutquery.sets import Amounts, Indices
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.batches.arrays import Amounts, Indices
 from cutquery.weighing.subset_sums import match_subsets
 
 # Wide weights would allow larger pools, but the time to match a pool's sums doubles with every second member.
@@ -65,6 +65,6 @@ def _accident_rate(problem: Problem, weights: Amounts, pool_size: int) -> float:
     purse = np.repeat(np.arange(len(seats)), 64 // len(seats))
     sums = (shares[purse] * problem.rng.integers(2, size=shares[purse].shape)).sum(axis=1)
     matches, _ = match_subsets(
-        np.where(seats < 0, 0.5, shares), purse, sums, ratio(problem.floor, totals)[purse]
+        np.where(seats < 0, 0.5, shares), purse, sums, ratio(problem.cross_noise, totals)[purse]
     )
     return float((matches > 1).mean())

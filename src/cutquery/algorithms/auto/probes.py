@@ -5,11 +5,11 @@ import numpy as np
 from cutquery.algorithms.auto.beliefs import KINDS, Beliefs
 from cutquery.algorithms.auto.leads import Cell, Leads
 from cutquery.algorithms.auto.readers import Reader, choose_reader
-from cutquery.algorithms.measure import union_cuts, weights_into
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Indices, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.measure import union_cuts, weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.batches.sets import Sets
 
 # A probe alone costs 1, and in a pair about 0.9 up to this chance of a hit. Pools must beat both.
 _LONG_SHOT, _POOLED_AT_MOST = 0.65, 0.8
@@ -38,7 +38,7 @@ def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, chan
     weights[pooled], weights[paired], weights[alone] = yield from together(
         [*ways, _alone(problem, seekers[alone], cell)]
     )
-    is_partial = (weights > 0) & (leads.weights - weights > 4 * problem.floor)
+    is_partial = (weights > 0) & (leads.weights - weights > 4 * problem.cross_noise)
     for kind, rate in enumerate(beliefs.partial_hits):
         rate.note(is_partial[kinds == kind].sum(), (kinds == kind).sum())
     return weights
@@ -70,11 +70,11 @@ def _in_pairs(problem: Problem, seekers: Indices, cell: Cell) -> Steps[Amounts]:
     pairs, none = Sets(np.arange(0, len(seekers) + 1, 2), seekers), np.zeros(len(each), bool)
     [cell_cut], degrees, unions = yield from union_cuts(problem, cell.whole, pairs, 0 * each, each, none)
     totals = (cell_cut + degrees - unions) // 2
-    hit = np.flatnonzero(totals > problem.floor)
+    hit = np.flatnonzero(totals > problem.cross_noise)
     weights = np.zeros(len(seekers), totals.dtype)
     weights[2 * hit] = yield from _alone(problem, seekers[2 * hit], cell)
     rest = totals[hit] - weights[2 * hit]
-    weights[2 * hit + 1] = np.where(rest > 2 * problem.floor, rest, 0)
+    weights[2 * hit + 1] = np.where(rest > 2 * problem.cross_noise, rest, 0)
     return weights
 
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import Leads
-from cutquery.algorithms.measure import crosses, may_be_linked, pair_weights
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Flags, Indices, Sets, Shelf
+from cutquery.algorithms.toolkit.measure import crosses, may_be_linked, pair_weights
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Amounts, Flags, Indices
+from cutquery.batches.sets import ChainedSets, Sets
 
 
 def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
@@ -31,7 +32,7 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
     If a group has none for any address bit, nor outside the cell, every claim in it is true. A group that
     has some is halved, for as long as that is cheaper than asking for each pair.
     """
-    bases = Shelf([leads.cell.halves, leads.cell.whole])
+    bases = ChainedSets([leads.cell.halves, leads.cell.whole])
     is_claimed = np.c_[
         addresses[:, None] >> np.arange(leads.cell.address_bits) & 1 == 1, np.ones(len(leads), bool)
     ]
@@ -43,7 +44,7 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
         pools = Sets.joined([inside, Sets.of([group])]).renamed(leads.reds)
         pool = np.r_[np.arange(len(tests)), np.full(len(tests), len(tests))]
         found = yield from crosses(
-            problem, bases, pools, np.r_[tests, tests], pool, linked=is_linked, faint=True
+            problem, bases, pools, np.r_[tests, tests], pool, linked=is_linked, raw=True
         )
         from_inside, from_all = found[: len(tests)], found[len(tests) :]
         return np.asarray(inside.sums(leads.weights) - 2 * from_inside + from_all)
@@ -54,7 +55,7 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
     while True:
         failing = []
         for group, tests, amounts in groups:
-            fails = abs(amounts) > problem.faint
+            fails = abs(amounts) > problem.likely_noise
             is_proved[group] = not fails.any()
             if fails.any() and len(group) > 8 * fails.sum():
                 failing.append((group, tests[fails], amounts[fails]))

@@ -10,10 +10,10 @@ from cutquery.algorithms.auto.large_pools import grid_cost, read_large_pools
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.pool_sizes import best_pool_size, deal
 from cutquery.algorithms.auto.small_pools import read_small_pools
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Indices, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.batches.sets import Sets
 
 # No grid reads a lead in fewer queries a base than this.
 _BEST_GRID_COST = 0.15
@@ -67,7 +67,9 @@ def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: i
     known = beliefs.edge_weights[:: len(beliefs.edge_weights) // 100 + 1]
     sample = np.concatenate((weights[:400], known))
     grids, rest, cost = [], weights, 0.0
-    while len(rest) and (grid := find_grid(sample, rest[:400], problem.floor, max(several, 0.2) * len(rest))):
+    while len(rest) and (
+        grid := find_grid(sample, rest[:400], problem.cross_noise, max(several, 0.2) * len(rest))
+    ):
         if (holds := grid.holds(rest)).sum() < len(weights) / 7:
             break
         grids.append(grid)

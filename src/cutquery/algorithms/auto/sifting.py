@@ -4,11 +4,11 @@ import numpy as np
 
 from cutquery.algorithms.auto.leads import Cell, Leads, ratio
 from cutquery.algorithms.auto.readers import Reader
-from cutquery.algorithms.measure import weights_into
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, together
-from cutquery.sets import Amounts, Sets
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.measure import weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Amounts, Reals
+from cutquery.batches.sets import Sets
 
 _TRIALS = 600
 # Above the first risk a lead is sifted. Above the second it is dropped, if sifting does not split it.
@@ -41,7 +41,7 @@ class Sieve:
 
     def risk(self, weights: Amounts) -> Reals:
         """The chance that a lead of each weight would do harm."""
-        margin = 4 * self._problem.floor
+        margin = 4 * self._problem.cross_noise
         first = self._chances[np.searchsorted(self._weights, weights - margin)]
         end = self._chances[np.searchsorted(self._weights, weights + margin, side="right")]
         # A weight that comes up often is judged by its own kind alone.
@@ -65,7 +65,7 @@ class Sieve:
             half, reds = Cell(leads.cell.half(bit)), leads.reds[risky]
             inside = yield from weights_into(self._problem, Sets.singletons(reds), half.whole)
             outside = leads.weights[risky] - inside
-            splits = (inside > 0) & (outside > self._problem.floor)
+            splits = (inside > 0) & (outside > self._problem.cross_noise)
             risk_in, risk_out = self.risk(inside), self.risk(outside)
             goes_in = splits & (risk_in <= np.maximum(risk_out, _RISKY))
             goes_out = splits & (~goes_in | (keeps_both & (risk_out <= _RISKY)))

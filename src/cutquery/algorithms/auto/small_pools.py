@@ -6,11 +6,12 @@ import numpy as np
 
 from cutquery.algorithms.auto.leads import Leads, ratio
 from cutquery.algorithms.auto.pool_sizes import seating
-from cutquery.algorithms.measure import union_cuts
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps, staged
-from cutquery.sets import Amounts, Flags, Indices, Sets, offsets
-from cutquery.weighing.subset_sums import MAX_COINS, Reals, match_subsets
+from cutquery.algorithms.toolkit.measure import union_cuts
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.arrays import Amounts, Flags, Indices, Reals, offsets
+from cutquery.batches.sets import Sets
+from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
 
 def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int) -> Steps[Reals]:
@@ -62,7 +63,7 @@ class _Pools:
         base_cuts, cuts, unions = yield from union_cuts(
             self._problem, bases, pools, sums["base"], sums["pool"]
         )
-        self._has_inner_edge = pools.sums(self._problem.degrees) - cuts > self._problem.floor
+        self._has_inner_edge = pools.sums(self._problem.degrees) - cuts > self._problem.cross_noise
         sums["total"] = (base_cuts[sums["base"]] + cuts[sums["pool"]] - unions) // 2
         return sums
 
@@ -80,7 +81,7 @@ class _Pools:
             pool, seat, part = pool[is_new], seat[is_new], odd["total"][is_new]
             whole = self._weights[pool, seat]
             # Equal parts would match every sum twice. One part and the whole reach the same sums.
-            rest = np.where(abs(whole - 2 * part) > self._problem.floor, whole - part, whole)
+            rest = np.where(abs(whole - 2 * part) > self._problem.cross_noise, whole - part, whole)
             self._parts[pool, seat] = np.stack((part, rest), axis=1).clip(1, whole[:, None])
             split_seats = np.zeros(len(self._seats), np.int64)
             np.bitwise_or.at(split_seats, pool, odd["seats"][is_new])
@@ -155,7 +156,7 @@ class _Pools:
                 ratio(np.take_along_axis(coins[purses], places, axis=1), whole[:, None]),
                 own,
                 ratio(sums["total"][cases].clip(0, whole[own]), whole[own]),
-                ratio(2 * self._problem.floor, whole)[own],
+                ratio(2 * self._problem.cross_noise, whole)[own],
             )
             sums["matches"][cases] = matches
             sums["parts"][cases] = ((subsets[:, None] >> np.arange(count) & 1) << places[own]).sum(axis=1)

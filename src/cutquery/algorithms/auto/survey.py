@@ -6,12 +6,12 @@ import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs, Rate
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.algorithms.frontier import Frontier
-from cutquery.algorithms.measure import cuts
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.sets import Amounts, Flags, Sets, segment_sums
-from cutquery.weighing.subset_sums import Reals
+from cutquery.algorithms.toolkit.frontier import Frontier
+from cutquery.algorithms.toolkit.measure import cuts
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Amounts, Flags, Reals, segment_sums
+from cutquery.batches.sets import Sets
 
 # A larger one is seldom spent, and takes time to check after every phase.
 _LARGEST_BLOCK = 4096
@@ -47,7 +47,7 @@ class Survey:
             self._blocks[i] = blocks.take(np.flatnonzero(~is_spent)), inward[~is_spent]
 
     def outlook(self, groups: Sets) -> Steps[Outlook]:
-        problem, roots = self._problem, self._problem.found.roots()
+        problem, roots = self._problem, self._problem.found.partition.roots()
         is_small = np.bincount(roots)[roots[groups.members[groups.starts[:-1]]]] <= 2
         shares = yield from self._outward_shares(groups, ~is_small & (groups.sizes > 1))
         open_ = np.flatnonzero(shares != 0)

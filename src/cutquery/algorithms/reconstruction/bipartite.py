@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from cutquery.algorithms.measure import crosses, pair_weights
-from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.cells import Cells
 from cutquery.algorithms.reconstruction.known import KnownCuts
-from cutquery.algorithms.steps import Steps, staged
-from cutquery.sets import Amounts, Indices, Sets
+from cutquery.algorithms.toolkit.findings import Edges
+from cutquery.algorithms.toolkit.measure import crosses, pair_weights
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.arrays import Amounts, Indices
+from cutquery.batches.sets import Sets
 from cutquery.weighing.halving import Piles, heavy_coins
 from cutquery.weighing.shares import Rules
-
-Edges = tuple[Indices, Indices, Amounts]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def blue_ends(
     u = ends[row]
     if problem.noise:
         weights = yield from staged("confirm", pair_weights(problem, u, v))
-    return u[weights > 0], v[weights > 0], weights[weights > 0]
+    return Edges(u, v, weights).take(weights > 0)
 
 
 def neighbours(
@@ -85,6 +85,6 @@ def neighbours(
         order = order[np.lexsort((problem.rng.random(len(order)), candidates.owners))]
     piles = Piles(np.arange(len(rows)), candidates.starts[graph], candidates.starts[graph + 1], totals)
     cells = partial(Cells, problem, rows, graph, order, known)
-    rules = Rules(problem.one, routine.counts_edges, problem.floor)
+    rules = Rules(problem.quantum, routine.counts_edges, problem.cross_noise)
     row, position, weights = yield from heavy_coins(piles, cells, rules)
-    return row, order[position], weights
+    return Edges(row, order[position], weights)

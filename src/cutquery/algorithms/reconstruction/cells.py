@@ -12,21 +12,16 @@ from functools import partial
 
 import numpy as np
 
-from cutquery.algorithms.measure import crosses
-from cutquery.algorithms.problem import Problem
 from cutquery.algorithms.reconstruction.known import KnownCuts
-from cutquery.algorithms.steps import Contradiction, Steps
-from cutquery.sets import Amounts, Flags, Indices, Sets, indices, offsets
+from cutquery.algorithms.toolkit.measure import crosses
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps
+from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
+from cutquery.batches.sets import Sets
 from cutquery.weighing.halving import Piles
 
 # The most vertices in the pools of one round, which bounds its memory.
 _ROUND = 1 << 23
-
-
-def unions(parts: Sets, chosen: Sets) -> Sets:
-    """For each set of `chosen`, the union of the disjoint `parts` that it lists."""
-    spelled = parts.take(chosen.members)
-    return Sets(spelled.starts[chosen.starts], spelled.members)
 
 
 class Cells:
@@ -65,7 +60,7 @@ class Cells:
             # Queries of one base stay together, which spares the oracle work.
             chosen = np.flatnonzero(in_round == number)
             chosen = chosen[np.argsort(base[chosen], kind="stable")]
-            spelled = unions(parts, pools.take(chosen))
+            spelled = parts.unions(pools.take(chosen))
             weights[chosen] = yield from self._crosses(bases, spelled, base[chosen], np.arange(len(chosen)))
         return weights
 
@@ -87,7 +82,7 @@ class Cells:
         parts = Sets.joined([Sets.slices(self._order, *limits), self._rows])
         half, row = self._block, len(blocks.first) + owner
         in_base, one_pile = np.unique(np.where(self._in_star, row, half), return_index=True)
-        bases = unions(parts, Sets.grouped(in_base, self.groups[one_pile], len(self.prices)))
+        bases = parts.unions(Sets.grouped(in_base, self.groups[one_pile], len(self.prices)))
         return bases, parts, np.where(self._in_star, half, row)
 
 

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from cutquery.algorithms.measure import pair_weights
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.reconstruction.bipartite import Edges, Routine, bipartite_edges
+from cutquery.algorithms.reconstruction.bipartite import Routine, bipartite_edges
 from cutquery.algorithms.reconstruction.known import KnownCuts
-from cutquery.algorithms.steps import Contradiction, Steps, staged
-from cutquery.sets import Indices, Sets, indices, spans
+from cutquery.algorithms.toolkit.findings import Edges
+from cutquery.algorithms.toolkit.measure import pair_weights
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
+from cutquery.batches.arrays import Indices, spans
+from cutquery.batches.sets import Sets
 
 # With inexact answers each edge is confirmed by a query of its own. Above this density, those alone are less.
 _DENSE = 0.3
@@ -28,7 +30,7 @@ def all_edges(problem: Problem, routine: Routine, *, only_rounds: bool = False) 
         # they mislead all the same, edges are only missed, and their ends get the careful search.
         with suppress(Contradiction):
             yield from _join_blocks(problem, vertices, routine, derives_cuts=True)
-        vertices = np.flatnonzero(found.unexplained > problem.floor)
+        vertices = np.flatnonzero(found.unexplained > problem.cross_noise)
     yield from _join_blocks(problem, vertices, routine, derives_cuts=False)
 
 
@@ -39,9 +41,9 @@ def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_
     CROSS query between two blocks costs one CUT query, not three.
     """
     found, density = problem.found, 0.0
-    earlier = _pair_numbers(problem, indices(found.u), indices(found.v))
+    earlier = _pair_numbers(problem, found.edges.u, found.edges.v)
     for level in range(max(len(vertices) - 1, 0).bit_length()):
-        places = np.flatnonzero((found.unexplained[vertices] > problem.floor) | (not derives_cuts))
+        places = np.flatnonzero((found.unexplained[vertices] > problem.cross_noise) | (not derives_cuts))
         blocks = Sets.grouped(vertices[places], places >> level, 2 * (len(vertices) >> level + 1) + 2)
         pairs = np.flatnonzero(blocks.sizes[::2] * blocks.sizes[1::2])
         reds, blues = blocks.take(2 * pairs), blocks.take(2 * pairs + 1)
@@ -64,7 +66,7 @@ def _pair_by_pair(problem: Problem, reds: Sets, blues: Sets) -> Steps[Edges]:
     partners = blues.sizes[reds.owners]
     u, v = reds.members.repeat(partners), blues.members[spans(blues.starts[reds.owners], partners)]
     weights = yield from pair_weights(problem, u, v)
-    return u[weights > 0], v[weights > 0], weights[weights > 0]
+    return Edges(u, v, weights).take(weights > 0)
 
 
 def _unexplained(vertex: Indices) -> Contradiction:

@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from cutquery.algorithms.measure import impossible_cross
-from cutquery.algorithms.problem import Problem
-from cutquery.algorithms.steps import Steps
-from cutquery.batch import Batch
-from cutquery.sets import NO_SETS, Amounts, Indices, Sets, indices
+from cutquery.algorithms.toolkit.measure import impossible_cross
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Amounts, Indices, indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import NO_SETS, Sets
 
 
 class KnownCuts:
     """The cut of a set whose inner edges are all found: its degrees, less twice those edges."""
 
     def __init__(self, problem: Problem) -> None:
-        found, self._degrees, self._floor = problem.found, problem.degrees, problem.floor
-        weights, ends = np.array(found.weights, self._degrees.dtype), (indices(found.u), indices(found.v))
+        found, self._degrees, self._cross_noise = problem.found, problem.degrees, problem.cross_noise
+        weights, ends = found.edges.weights, (found.edges.u, found.edges.v)
         self._bases, self._base_cuts = NO_SETS, weights[:0]  # the same bases come round after round
         # Sparse products need int64, so large weights are taken a digit at a time.
         self._digit_bits = 62 - len(weights).bit_length()
@@ -31,9 +32,9 @@ class KnownCuts:
             self._bases, self._base_cuts = bases, self._cuts(bases)
         apart = self._base_cuts[base] + self._cuts(pools)[pool]
         weights: Amounts = (apart - (yield Batch(bases, pools, base, pool))) // 2
-        for i in np.flatnonzero(weights < -self._floor)[:1]:
+        for i in np.flatnonzero(weights < -self._cross_noise)[:1]:
             raise impossible_cross(bases[base[i]], pools[pool[i]])
-        return np.where(weights > self._floor, weights, 0)
+        return np.where(weights > self._cross_noise, weights, 0)
 
     def _cuts(self, sets: Sets) -> Amounts:
         cuts = sets.sums(self._degrees)

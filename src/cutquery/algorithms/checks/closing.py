@@ -1,0 +1,31 @@
+"""The check that ends every run: no component may have an edge that leaves it."""
+
+import numpy as np
+
+from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.batches.sets import Sets
+
+
+def closing_sets(found: Findings, trust_degrees: bool) -> Sets:
+    """A few unions of components whose cuts are all zero only if no edge joins two components.
+
+    Single vertices are left out, since their cuts are known, and with `trust_degrees` so are components
+    whose weight is all explained. Any two others differ in some bit of their numbers, so an edge between
+    them leaves that bit's union.
+    """
+    parts = found.partition.parts()
+    is_in_doubt = parts.sums(found.unexplained) != 0 if trust_degrees else True
+    parts = parts.take(np.flatnonzero((parts.sizes > 1) & is_in_doubt))
+    number = parts.owners
+    return Sets.of(
+        parts.members[number >> bit & 1 == 1] for bit in range(max(len(parts) - 1, 0).bit_length())
+    )
+
+
+def explained_components(found: Findings, noise: int) -> Sets:
+    """The components in which the edges found account for all the weight, as far as the noise shows."""
+    roots = found.partition.roots()
+    is_open = np.zeros(len(roots), bool)
+    is_open[roots[found.unexplained > 16 * noise]] = True
+    members = np.flatnonzero(~is_open[roots])
+    return Sets.by_label(roots[members], members)

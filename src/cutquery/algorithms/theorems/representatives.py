@@ -1,0 +1,44 @@
+"""Active vertices and representatives, as Section 3.2 of the paper keeps them."""
+
+import numpy as np
+
+from cutquery.algorithms.toolkit.measure import cuts
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Flags
+from cutquery.batches.sets import Sets
+
+
+class Representatives:
+    """A vertex is active while it has an edge out of its component. Once inactive, it stays so."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._may_be_active: Flags = np.ones(problem.n, bool)
+
+    def renew(self) -> Steps[Sets]:
+        """For each unfinished component, the vertices that may be active. The first is its representative.
+
+        A component costs O(1) queries, and O(log k) more if its first k vertices prove inactive.
+        """
+        problem, may_be_active = self._problem, self._may_be_active
+        may_be_active &= problem.found.unexplained > problem.cross_noise
+        vertices = np.argsort(~may_be_active, kind="stable")
+        components = Sets.by_label(problem.found.partition.roots()[vertices], vertices)
+        components = components.take(np.flatnonzero(components.sums(may_be_active.astype(np.int64))))
+        candidates = components.sums(may_be_active.astype(np.int64))
+        leaving = yield from cuts(problem, components)
+
+        # The first `low` candidates are inactive, and one of the first `high` is active.
+        low, high = np.where(leaving > 0, 0, candidates), candidates.copy()
+        order, first, end = components.members, components.starts[:-1], components.starts[1:]
+        while len(open_ := np.flatnonzero(high - low > 1)):
+            size = np.minimum(2 * low + 1, (low + high) // 2)[open_]
+            heads = Sets.slices(order, first[open_], first[open_] + size)
+            tails = Sets.slices(order, first[open_] + size, end[open_])
+            head_cuts, tail_cuts = (yield from cuts(problem, Sets.joined([heads, tails]))).reshape(2, -1)
+            is_active = (head_cuts + leaving[open_] - tail_cuts) // 2 > problem.cross_noise
+            high[open_[is_active]], low[open_[~is_active]] = size[is_active], size[~is_active]
+
+        may_be_active[Sets.slices(order, first, first + low).members] = False
+        return Sets.slices(order, first + low, first + candidates).take(np.flatnonzero(leaving))

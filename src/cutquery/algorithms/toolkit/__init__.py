@@ -1,0 +1,1 @@
+"""What every algorithm is written with."""

@@ -1,0 +1,1 @@
+"""Many sets in flat arrays, and a batch of queries made of them."""

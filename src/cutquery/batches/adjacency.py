@@ -1,0 +1,199 @@
+"""Cuts of many sets at once, as CUT(base) + CUT(pool) - 2 CROSS(base, pool).
+
+Each edge has a row of weights, and each result a row of sums. Every column adds up to less than 2^60.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutquery.batches.arrays import Amounts, Indices, offsets, segment_sums, spans
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+
+# Below this many edge visits, a job is not worth an array over all the vertices.
+_SMALL_JOB = 8192
+# Edge visits in one vectorised step, to bound its memory.
+_STEP = 1 << 21
+_PAGE = 32
+
+
+class Adjacency:
+    def __init__(self, n: int, u: Indices, v: Indices, weights: Amounts) -> None:
+        ends = np.concatenate((u, v))
+        order = np.argsort(ends)
+        self.n = n
+        self._edge_counts = np.bincount(ends, minlength=n)
+        self._first = offsets(self._edge_counts)
+        self._neighbours = np.concatenate((v, u))[order]
+        self._weights = np.concatenate((weights, weights)).take(order, axis=0)
+        self._degrees = segment_sums(self._weights, self._first)
+        self._large_job = max(_SMALL_JOB, n // 32)
+
+    def cuts(self, batch: Batch) -> Amounts:
+        no_base = self._zeros(len(batch.bases))
+        totals: Amounts = batch.combine(no_base, self._own_cuts(batch.pools))
+        for first, bases in batch.bases.families():
+            asked = np.flatnonzero((batch.base >= first) & (batch.base < first + len(bases)))
+            if len(asked):
+                base, pool = batch.base[asked] - first, batch.pool[asked]
+                totals[asked] += self._base_cuts(bases, base)
+                totals[asked[pool >= 0]] -= 2 * self._crosses(
+                    bases, batch.pools, base[pool >= 0], pool[pool >= 0]
+                )
+        return totals
+
+    def _base_cuts(self, bases: Sets, base: Indices) -> Amounts:
+        """Bases come back round after round, so their cuts are remembered."""
+        cuts: Amounts = bases.remembered((self, "cuts"), lambda: self._zeros(len(bases)) - 1)
+        unknown = np.flatnonzero(np.bincount(base[cuts[base, 0] < 0]))
+        is_large = bases.sizes[unknown] > self._large_job // 8
+        cuts[unknown[~is_large]] = self._own_cuts(bases.take(unknown[~is_large]))
+        for page in np.unique(unknown[is_large] // _PAGE).tolist():
+            codes, wanted = self._codes(bases, page), unknown[is_large & (unknown // _PAGE == page)]
+            vertices = np.flatnonzero(codes)
+            totals = self._zeros(len(wanted))
+            for rows in _steps(self._edge_counts[vertices]):
+                entries, starts = self._edges_of(vertices[rows])
+                leaving = (
+                    np.repeat(codes[vertices[rows]], np.diff(starts)) & ~codes[self._neighbours[entries]]
+                )
+                totals += _sums_by_bit(leaving, self._weights.take(entries, axis=0))[wanted % _PAGE]
+            cuts[wanted] = totals
+        return cuts.take(base, axis=0)
+
+    def _own_cuts(self, sets: Sets) -> Amounts:
+        cuts = sets.sums(self._degrees)
+        several = np.flatnonzero(sets.sizes > 1)
+        if len(sets.members) - len(sets) < self._large_job // 4:
+            cuts[several] -= self._scan(sets, several, sets, several)
+            return cuts
+        # Only edges between members can lie inside a set.
+        sets = sets.take(several)
+        used, place = self._numbered(sets.members)
+        entries, starts = self._edges_of(used)
+        u, v = np.repeat(np.arange(len(used)), np.diff(starts)), place[self._neighbours[entries]]
+        entries, u, v = entries[u < v], u[u < v], v[u < v]
+        sets_of = _incidence(sets, place, len(used)).T.tocsr()
+        for edges in _steps(np.diff(sets_of.indptr)[u]):
+            holds_edge = sets_of[u[edges]].multiply(sets_of[v[edges]])
+            cuts[several] -= 2 * (holds_edge.T @ self._weights.take(entries[edges], axis=0))
+        return cuts
+
+    def _crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Amounts:
+        base_visits = bases.lasting_sums(self._edge_counts)[base]
+        pool_visits = pools.lasting_sums(self._edge_counts)[pool]
+        scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
+        is_busy = (scan_work >= self._large_job // 4)[base]
+        crosses = self._zeros(len(base))
+        pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
+        for page in np.flatnonzero(pages.sizes).tolist():
+            asked = pages[page]
+            crosses[asked] = self._page_crosses(
+                self._codes(bases, page), pools, base[asked] % _PAGE, pool[asked]
+            )
+        # Scan from the side with fewer edges, so that a hub is not walked once for each query.
+        from_pool = pool_visits <= base_visits
+        if (chosen := ~is_busy & from_pool).any():
+            crosses[chosen] = self._scan(pools, pool[chosen], bases, base[chosen])
+        if (chosen := ~is_busy & ~from_pool).any():
+            crosses[chosen] = self._scan(bases, base[chosen], pools, pool[chosen])
+        return crosses
+
+    def _codes(self, bases: Sets, page: int) -> NDArray[np.uint32]:
+        """For each vertex, a bit for each base of the page that holds it."""
+
+        def make() -> NDArray[np.uint32]:
+            codes = np.zeros(self.n, np.uint32)
+            for bit in range(min(_PAGE, len(bases) - page * _PAGE)):
+                codes[bases[page * _PAGE + bit]] |= np.uint32(1 << bit)
+            return codes
+
+        return bases.remembered((self, "codes"), make) if len(bases) <= _PAGE else make()
+
+    def _page_crosses(self, codes: NDArray[np.uint32], pools: Sets, bit: Indices, pool: Indices) -> Amounts:
+        """Find each member's weight into each base once, and add those up by pool."""
+        distinct, pool = np.unique(pool, return_inverse=True)
+        bits, bit = np.unique(bit, return_inverse=True)
+        pools = pools.take(distinct)
+        is_large = len(pools.members) > self._large_job
+        used, place = self._numbered(pools.members) if is_large else (pools.members, None)
+        into = np.empty((len(used), len(bits), self._weights.shape[1]), np.int64)
+        for rows in _steps(self._edge_counts[used]):
+            entries, starts = self._edges_of(used[rows])
+            ends = codes[self._neighbours[entries]]
+            hits = np.flatnonzero(ends)
+            ends, weights, starts = (
+                ends[hits, None],
+                self._weights.take(entries[hits], axis=0),
+                np.searchsorted(hits, starts),
+            )
+            for column, shift in enumerate(bits.tolist()):
+                into[rows, column] = segment_sums(weights * (ends >> shift & 1), starts)
+        if place is None:
+            return np.asarray(segment_sums(into, pools.starts)[pool, bit])
+        sums = _incidence(pools, place, len(used)) @ into.reshape(len(used), -1)
+        return np.asarray(sums.reshape(len(pools), *into.shape[1:])[pool, bit])
+
+    def _scan(self, walked: Sets, walk: Indices, targets: Sets, target: Indices) -> Amounts:
+        """For each i, the weight of the edges from `walked[walk[i]]` that end in `targets[target[i]]`."""
+        totals = self._zeros(len(walk))
+        if not len(walk):
+            return totals
+        wanted, target = np.unique(target, return_inverse=True)
+        targets = targets.take(wanted)
+        places = np.append(np.sort(targets.owners * self.n + targets.members), -1)
+        for rows in _steps(walked.lasting_sums(self._edge_counts)[walk]):
+            sets = walked.take(walk[rows])
+            entries, starts = self._edges_of(sets.members)
+            starts = starts[sets.starts]
+            sought = np.repeat(target[rows] * self.n, np.diff(starts)) + self._neighbours[entries]
+            is_hit = places[np.searchsorted(places[:-1], sought)] == sought
+            totals[rows] = segment_sums(self._weights.take(entries, axis=0) * is_hit[:, None], starts)
+        return totals
+
+    def _edges_of(self, vertices: Indices) -> tuple[Indices, Indices]:
+        """The places of the vertices' edges in the lists, end to end, and where each vertex's begin."""
+        counts = self._edge_counts[vertices]
+        return spans(self._first[vertices], counts), offsets(counts)
+
+    def _numbered(self, members: Indices) -> tuple[Indices, NDArray[np.int32]]:
+        """The distinct members, and each vertex's place among them, or -1."""
+        is_used = np.zeros(self.n, bool)
+        is_used[members] = True
+        used, place = np.flatnonzero(is_used), np.full(self.n, -1, np.int32)
+        place[used] = np.arange(len(used))
+        return used, place
+
+    def _zeros(self, count: int) -> Amounts:
+        return np.zeros((count, self._weights.shape[1]), np.int64)
+
+
+def _incidence(sets: Sets, place: NDArray[np.int32], width: int) -> Any:
+    from scipy import sparse  # slow to import, and small graphs never come here
+
+    ones = np.ones(len(sets.members), np.int8)
+    starts = sets.starts.astype(np.int32 if len(ones) < 2**31 else np.int64)
+    return sparse.csr_array((ones, place[sets.members], starts), shape=(len(sets), width))
+
+
+def _sums_by_bit(codes: NDArray[np.uint32], weights: Amounts) -> Amounts:
+    """For each of the 32 bits, the sum of the weights whose code has it: found 11 bits at a time."""
+    sums = np.zeros((_PAGE, weights.shape[1]), np.int64)
+    has_bit = np.arange(2048) >> np.arange(11)[:, None] & 1
+    for first in range(0, int(codes.max(initial=0)).bit_length(), 11):
+        values = (codes >> first & 2047).astype(np.intp)
+        for column in range(weights.shape[1]):
+            by_value = np.zeros(2048, np.int64)
+            np.add.at(by_value, values, weights[:, column])
+            sums[first : first + 11, column] = (has_bit @ by_value)[: _PAGE - first]
+    return sums
+
+
+def _steps(work: Indices) -> Iterator[slice]:
+    """Consecutive slices that each hold about `_STEP` of `work`."""
+    step = np.cumsum(work) // _STEP
+    ends = [*(np.flatnonzero(step[1:] != step[:-1]) + 1).tolist(), len(work)]
+    return map(slice, [0, *ends], ends)

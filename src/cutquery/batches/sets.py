@@ -1,0 +1,142 @@
+"""Many sets of small integers in two flat arrays, so that NumPy can work on all of them at once."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cutquery.batches.arrays import Indices, indices, offsets, segment_sums, spans
+
+T = TypeVar("T")
+
+
+class Sets:
+    """Set i is `members[starts[i]:starts[i + 1]]`, in any order and without repeats. They never change."""
+
+    def __init__(self, starts: Indices, members: Indices) -> None:
+        self.starts, self.members = starts, members
+        self._memory: dict[Hashable, Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sets, (self.starts, self.members)
+
+    @classmethod
+    def of(cls, sets: Iterable[ArrayLike]) -> Self:
+        parts = [indices(members) for members in sets]
+        return cls(offsets([len(part) for part in parts]), np.concatenate(parts) if parts else indices([]))
+
+    @classmethod
+    def singletons(cls, members: ArrayLike) -> Self:
+        members = indices(members)
+        return cls(np.arange(len(members) + 1), members)
+
+    @classmethod
+    def pairs(cls, u: Indices, v: Indices) -> Self:
+        return cls(np.arange(0, 2 * len(u) + 1, 2), np.column_stack((u, v)).ravel())
+
+    @classmethod
+    def slices(cls, order: Indices, first: Indices, end: Indices) -> Self:
+        """The sets `order[first[i]:end[i]]`."""
+        return cls(offsets(end - first), order[spans(first, end - first)])
+
+    @classmethod
+    def grouped(cls, members: Indices, group: Indices, count: int) -> Self:
+        """Set g holds the members whose `group` is g, in their given order."""
+        return cls(offsets(np.bincount(group, minlength=count)), members[np.argsort(group, kind="stable")])
+
+    @classmethod
+    def by_label(cls, labels: Indices, members: Indices) -> Self:
+        """One set for each distinct label, in the order of the labels."""
+        names, number = np.unique(labels, return_inverse=True)
+        return cls.grouped(members, number, len(names))
+
+    @staticmethod
+    def joined(families: Sequence["Sets"]) -> "Sets":
+        if len(families) == 1:
+            return families[0]
+        sizes = np.concatenate([family.sizes for family in families])
+        return Sets(offsets(sizes), np.concatenate([family.members for family in families]))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> Indices:
+        """The members of one set. Index -1 is the empty set."""
+        return self.members[self.starts[index] : self.starts[index + 1]]
+
+    @property
+    def sizes(self) -> Indices:
+        return self.starts[1:] - self.starts[:-1]
+
+    @property
+    def owners(self) -> Indices:
+        """For each entry of `members`, the set that it belongs to."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    def take(self, chosen: Indices) -> "Sets":
+        if len(chosen) == len(self) and (chosen == np.arange(len(self))).all():
+            return self
+        return Sets.slices(self.members, self.starts[chosen], self.starts[chosen + 1])
+
+    def renamed(self, names: Indices) -> "Sets":
+        """The same sets with each member m replaced by `names[m]`."""
+        return Sets(self.starts, names[self.members])
+
+    def unions(self, chosen: "Sets") -> "Sets":
+        """For each set of `chosen`, the union of the sets of these that it lists, which must be disjoint."""
+        spelled = self.take(chosen.members)
+        return Sets(spelled.starts[chosen.starts], spelled.members)
+
+    def sums(self, values: NDArray[Any]) -> NDArray[Any]:
+        """For each set, the sum of `values[m]` over its members."""
+        return segment_sums(values.take(self.members, axis=0), self.starts)
+
+    def remembered(self, name: Hashable, make: Callable[[], T]) -> T:
+        """A fact about these sets that is worked out once, and kept for as long as they are."""
+        if self is NO_SETS:  # it outlives every run, and would keep their arrays alive
+            return make()
+        if name not in self._memory:
+            self._memory[name] = make()
+        fact: T = self._memory[name]
+        return fact
+
+    def lasting_sums(self, values: NDArray[Any]) -> NDArray[Any]:
+        """`sums`, remembered. Neither `values` nor the result may be changed."""
+        return self.remembered(id(values), lambda: (values, self.sums(values)))[1]
+
+    def families(self) -> list[tuple[int, "Sets"]]:
+        """The families that these sets are made of, each with the index of its first set."""
+        return [(0, self)]
+
+
+class ChainedSets(Sets):
+    """Families of sets numbered end to end, but not copied, so that what they remember is kept."""
+
+    def __init__(self, families: Sequence[Sets]) -> None:
+        self._families = [part for family in families for _, part in family.families()]
+        self._firsts = offsets([len(family) for family in self._families]).tolist()
+        self.starts = offsets(np.concatenate([family.sizes for family in self._families]))
+        self._memory = {}
+
+    @cached_property
+    def members(self) -> Indices:  # type: ignore[override]
+        return np.concatenate([family.members for family in self._families])
+
+    def __getitem__(self, index: int) -> Indices:
+        place = max(bisect_right(self._firsts, index) - 1, 0)
+        return self._families[place][index - self._firsts[place]]
+
+    def take(self, chosen: Indices) -> Sets:
+        return Sets.of(map(self.__getitem__, chosen.tolist())) if len(chosen) < 1000 else super().take(chosen)
+
+    def lasting_sums(self, values: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([family.lasting_sums(values) for family in self._families])
+
+    def families(self) -> list[tuple[int, Sets]]:
+        return list(zip(self._firsts, self._families, strict=False))
+
+
+NO_SETS = Sets.of([])

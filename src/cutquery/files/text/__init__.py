@@ -1,0 +1,1 @@
+"""From bytes to lines, words and numbers, for every reader."""

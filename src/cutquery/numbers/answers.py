@@ -1,0 +1,75 @@
+"""What counts as an answer to a CUT query."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+#: A weight, as the user gives it or gets it back.
+Number = int | float | Fraction | Decimal
+# Narrow NumPy floats keep their type, because it tells how precise they are.
+Answer = Number | np.float32 | np.float16
+
+
+def exact(answer: Answer) -> Fraction:
+    return Fraction(*answer.as_integer_ratio())
+
+
+def times(answer: Answer, factor: Fraction) -> Answer:
+    """The answer in another unit. A float stays one, since its type says that it may be rounded."""
+    product = exact(answer) * factor
+    if isinstance(answer, float | np.floating) and abs(product) < float(np.finfo(type(answer)).max):
+        return type(answer)(float(product))
+    return product.numerator if product.denominator == 1 else product
+
+
+@dataclass
+class BadAnswer(Exception):
+    place: int
+    reason: str
+
+
+def are_plain(chunk: Sequence[Any]) -> bool:
+    """Whether all are ordinary answers that need no closer look."""
+    if len(chunk) == 1:
+        return type(chunk[0]) in (int, float) and 0 <= chunk[0] < math.inf
+    return set(map(type, chunk)) == {int} and min(chunk) >= 0
+
+
+def checked(answer: Any, place: int, tolerance: float) -> Answer:
+    if type(answer) is np.int64 and answer >= 0:
+        return int(answer)
+    if type(answer) is np.float64 and 0 <= answer < math.inf:
+        return float(answer)
+    if isinstance(answer, np.ndarray) and answer.size == 1:
+        answer = answer.flat[0]
+    number: Answer
+    if isinstance(answer, bool | np.bool_):
+        raise BadAnswer(place, "the oracle must return the total weight that leaves the set, not yes or no:")
+    if isinstance(answer, int | np.integer):
+        number = int(answer)
+    elif isinstance(answer, Fraction | Decimal | np.float32 | np.float16):
+        number = answer
+    elif isinstance(answer, numbers.Rational):
+        number = Fraction(int(answer.numerator), int(answer.denominator))
+    elif isinstance(answer, numbers.Real):
+        number = float(answer)
+    else:
+        raise BadAnswer(place, f"the oracle must return a number, not {type(answer).__name__}:")
+    if not _is_finite(number):
+        raise BadAnswer(place, "the oracle must return a finite number:")
+    if number < -tolerance:
+        advice = "" if isinstance(number, int) else " (if this is rounding, declare a tolerance)"
+        raise BadAnswer(place, f"a cut cannot be negative{advice}:")
+    return number
+
+
+def _is_finite(number: Answer) -> bool:
+    if isinstance(number, Decimal):
+        return number.is_finite()
+    return isinstance(number, int | Fraction) or math.isfinite(number)

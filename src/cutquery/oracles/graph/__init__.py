@@ -1,0 +1,1 @@
+"""A graph in memory, hidden behind exact answers."""

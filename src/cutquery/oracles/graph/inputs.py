@@ -1,0 +1,173 @@
+"""Check a NetworkX graph or a matrix, and turn it into edges with whole-number weights."""
+
+import math
+import sys
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutquery.batches.arrays import Amounts, indices
+from cutquery.errors import InputError, brief
+from cutquery.files.edgelist import EdgeList
+
+
+@dataclass(frozen=True)
+class WholeWeights:
+    """Edge i weighs exactly `counts[i] * unit`."""
+
+    counts: Amounts
+    unit: Fraction
+    number_type: type | None
+
+
+def edges_of(graph: Any, weight: str | None) -> EdgeList:
+    """The edges of `graph`, with every weight checked."""
+    networkx = sys.modules.get("networkx")  # a NetworkX graph cannot exist before that import
+    if isinstance(graph, EdgeList):
+        return _checked(graph)
+    if networkx is not None and isinstance(graph, networkx.Graph):
+        return _checked(_networkx_edges(graph, weight))
+    return _matrix_edges(graph)
+
+
+def whole_weights(weights: NDArray[Any]) -> WholeWeights:
+    if weights.dtype.kind in "bi":
+        return WholeWeights(weights.astype(np.int64), Fraction(1), None)
+    if weights.dtype.kind == "f" and weights.dtype.itemsize <= 8:
+        return _whole_floats(weights.astype(np.float64))
+    values = weights.tolist()
+    types = set(map(type, values))
+    if types <= {int}:
+        return WholeWeights(np.array(values, object), Fraction(1), None)
+    ratios = [(int(x), 1) if isinstance(x, np.integer | np.bool_) else x.as_integer_ratio() for x in values]
+    common = math.lcm(*{denominator for _, denominator in ratios})
+    counts = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
+    is_float = any(issubclass(kind, float | np.floating) for kind in types)
+    number_type = None if Fraction in types else Decimal if Decimal in types else float if is_float else None
+    return WholeWeights(counts, Fraction(1, common), number_type)
+
+
+def _whole_floats(weights: NDArray[np.float64]) -> WholeWeights:
+    mantissas, exponents = np.frexp(weights)
+    digits = np.ldexp(mantissas, 53).astype(np.int64)
+    spare_zeros = np.bitwise_count((digits & -digits) - 1).astype(np.int64)
+    last_bit = np.where(digits == 0, 0, exponents - 53 + spare_zeros)
+    finest = int(last_bit.min(initial=0))
+    counts = (digits >> spare_zeros).astype(np.int64 if exponents.max(initial=0) - finest < 63 else object)
+    return WholeWeights(counts << (last_bit - finest).astype(counts.dtype), Fraction(2) ** finest, float)
+
+
+def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
+    if graph.is_directed():
+        raise InputError(
+            "the graph is directed, and cuts are of undirected graphs: pass networkx.compose("
+            "networkx.empty_graph(graph, networkx.MultiGraph), networkx.MultiGraph(graph.edges(data=True))"
+            ") to add up the two directions, "
+            "or graph.to_undirected() to keep one"
+        )
+    index = {label: i for i, label in enumerate(graph)}
+    edges = [(u, v, 1 if weight is None else data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
+    weights = np.fromiter((w for _, _, w in edges), object, len(edges))
+    if all(isinstance(w, float) for w in weights):
+        weights = weights.astype(np.float64)
+    ends = (indices([index[edge[side]] for edge in edges]) for side in (0, 1))
+    return EdgeList(tuple(index), next(ends), next(ends), weights)
+
+
+def _matrix_edges(matrix: Any) -> EdgeList:
+    from scipy import sparse  # slow to import, and only matrices need it
+
+    if not sparse.issparse(matrix):
+        matrix = _array(matrix)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix must be square, and this one has shape {matrix.shape}")
+    if matrix.dtype.kind not in "biufO":
+        raise InputError(f"the matrix holds {matrix.dtype} entries: convert them to real numbers")
+    rows, columns, values = _sparse_entries(matrix) if sparse.issparse(matrix) else _dense_entries(matrix)
+    entries = _checked(EdgeList(range(matrix.shape[0]), indices(rows), indices(columns), values))
+    _check_symmetric(entries)
+    upper = entries.u < entries.v
+    return EdgeList(entries.vertices, entries.u[upper], entries.v[upper], values[upper])
+
+
+def _array(matrix: Any) -> NDArray[Any]:
+    if isinstance(matrix, np.ndarray):
+        return np.asarray(np.ma.filled(matrix, 0))  # a masked entry is no edge
+    if not isinstance(matrix, list | tuple):
+        raise InputError(
+            f"cannot take a {type(matrix).__name__} as a graph: "
+            "pass a NetworkX graph, a SciPy sparse matrix, a NumPy matrix, or read_graph(path)"
+        )
+    try:
+        return np.asarray(matrix, object) if matrix else np.zeros((0, 0))
+    except ValueError:
+        raise InputError("an adjacency matrix must be square, and these rows differ in shape") from None
+
+
+def _dense_entries(matrix: NDArray[Any]) -> tuple[Any, Any, Any]:
+    is_entry = matrix
+    if matrix.dtype == object:  # which may hold things that cannot be compared with zero
+        is_entry = np.frompyfunc(lambda entry: bool(_fault(entry) or entry), 1, 1)(matrix)
+    rows, columns = np.nonzero(is_entry)
+    return rows, columns, matrix[rows, columns]
+
+
+def _sparse_entries(matrix: Any) -> tuple[Any, Any, Any]:
+    """The stored entries that are not zero, in row-major order.
+
+    Repeated ones stay apart, as parallel edges, since SciPy's sum of them could round or overflow.
+    """
+    entries = matrix.tocoo(copy=True)
+    if (entries.data < 0).any():  # only their sum can be a weight
+        entries.data = entries.data.astype(np.result_type(entries.dtype, np.int64))
+        entries.sum_duplicates()
+    entries.eliminate_zeros()
+    order = np.argsort(indices(entries.row) * matrix.shape[0] + entries.col, kind="stable")
+    return entries.row[order], entries.col[order], entries.data[order]
+
+
+def _check_symmetric(entries: EdgeList) -> None:
+    """`entries` are the non-zero ones, in row-major order."""
+    n, values, unit = len(entries.vertices), entries.weights, Fraction(1)
+    places = entries.u * n + entries.v
+    first = np.flatnonzero(np.diff(places, prepend=-1))
+    if len(first) < len(places):
+        whole = whole_weights(values)
+        places, values, unit = places[first], np.add.reduceat(whole.counts.astype(object), first), whole.unit
+    mirrors = places % max(n, 1) * n + places // max(n, 1)
+    found = np.searchsorted(places, mirrors).clip(max=len(places) - 1)
+    opposite = np.where(places[found] == mirrors, values[found], 0)
+    for i in np.flatnonzero(opposite != values)[:1]:
+        u, v = divmod(places[i], n)
+        one, other = (x if unit == 1 else float(x * unit) for x in (values[i], opposite[i]))
+        raise InputError(
+            f"the matrix is not symmetric: entry ({u}, {v}) is {one} and entry ({v}, {u}) is "
+            f"{other}. Pass matrix + matrix.T to add up the two directions"
+        )
+
+
+def _checked(edges: EdgeList) -> EdgeList:
+    weights = edges.weights
+    if weights.dtype.kind == "O":
+        suspects = [i for i, w in enumerate(weights.tolist()) if _fault(w)]
+    else:
+        suspects = np.flatnonzero(~np.isfinite(weights) | (weights < 0)).tolist()
+    for i in suspects[:1]:
+        ends = edges.vertices[edges.u[i]], edges.vertices[edges.v[i]]
+        shown = weights[i] if isinstance(weights[i], np.number | Decimal) else brief(weights[i])
+        raise InputError(f"the weight of edge {ends!r} is {shown}: {_fault(weights[i])}")
+    return edges
+
+
+def _fault(weight: Any) -> str | None:
+    if not isinstance(weight, int | float | Fraction | Decimal | np.integer | np.floating | np.bool_):
+        return "convert the weights to numbers"
+    if weight.is_nan() if isinstance(weight, Decimal) else weight != weight:
+        return "give it a weight, or remove the edge"
+    if weight < 0:
+        return "weights must not be negative; take absolute values, or remove the edge"
+    return "an infinite weight hides all others; use a large finite one" if weight == math.inf else None

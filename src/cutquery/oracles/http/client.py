@@ -1,0 +1,169 @@
+"""An HTTP service that answers batches in JSON. docs/oracles.md has the protocol."""
+
+import json
+import os
+import re
+import time
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import urllib3
+from urllib3.exceptions import HTTPError, InvalidHeader, LocationParseError
+
+from cutquery.batches.batch import Batch
+from cutquery.errors import InputError, OracleError
+from cutquery.oracles.arguments import Labels, checked_count, checked_timeout
+from cutquery.oracles.remote.connections import Pool
+from cutquery.oracles.remote.source import PooledSource, listed_vertices, named_sets
+from cutquery.oracles.remote.wire import TOKEN_ENV, exact_number, sent_labels, token_in, whole_number
+
+# The usual limit of a reverse proxy. A larger batch is split without being tried.
+_USUAL_REQUEST_BYTES = 1_000_000
+_TOO_LARGE = 413
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+_FIRST_BACKOFF, _LONGEST_BACKOFF, _LONGEST_RETRY_AFTER = 0.25, 60, 3600  # seconds
+
+
+class _TooLarge(OracleError):
+    pass
+
+
+class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
+    """Holds the name of the token's variable. The token itself is read for each request."""
+
+    def __init__(
+        self,
+        url: str,
+        labels: Labels | None,
+        batch_size: int,
+        timeout: float | None,
+        retries: int,
+        token_env: str | None,
+    ) -> None:
+        self._url, self._path = _checked_url(url)
+        self.batch_size = checked_count("batch_size", batch_size, least=1)
+        self._timeout, self._retries = checked_timeout(timeout), checked_count("retries", retries, least=0)
+        token_in(token_env)
+        self._token_env = token_env
+        self._request_bytes = _USUAL_REQUEST_BYTES
+        self._pool = Pool(partial(urllib3.connection_from_url, self._url))
+        self.labels = self._list_vertices() if labels is None else labels
+        self._names = sent_labels(self.labels)
+
+    def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
+        for sets in named_sets(batch, self._names, self.batch_size):
+            yield from self._ask([json.dumps(names, separators=(",", ":")) for names in sets])
+
+    def _ask(self, sets: list[str]) -> Iterator[Sequence[object]]:
+        body = f'{{"sets":[{",".join(sets)}]}}'.encode()
+        cuts = None
+        if len(sets) == 1 or len(body) <= self._request_bytes:
+            try:
+                cuts = self._request("cuts", body)
+            except _TooLarge:
+                if len(sets) == 1:
+                    raise
+                self._request_bytes = len(body) // 2
+        if cuts is None:
+            yield from self._ask(sets[: len(sets) // 2])
+            yield from self._ask(sets[len(sets) // 2 :])
+        elif len(cuts) != len(sets):
+            raise self._failure(f"was sent {len(sets)} sets and returned {len(cuts)} cuts")
+        else:
+            yield [self._number(cut) for cut in cuts]
+
+    def _list_vertices(self) -> Labels:
+        labels = self._request("vertices", None)
+        for label in labels:
+            if type(label) not in (str, int):
+                raise self._failure("listed a vertex that is neither text nor a whole number", repr(label))
+        return listed_vertices(self._url, labels, sent_labels)
+
+    def _number(self, cut: object) -> object:
+        number = exact_number(cut) if isinstance(cut, str) else cut if type(cut) in (int, float) else None
+        if number is None:
+            raise self._failure("returned a cut that is no number", repr(cut))
+        return number
+
+    def _request(self, resource: str, body: bytes | None) -> list[Any]:
+        """The list that the reply holds under the name of the resource."""
+        response = self._send_patiently(f"{self._path}/{resource}", body)
+        if isinstance(response, str):
+            raise self._failure("did not answer", response)
+        status, text = response.status, response.data.decode("utf-8-sig", errors="replace")
+        try:
+            reply = json.loads(text, parse_int=whole_number)
+        except (ValueError, RecursionError):
+            reply = None
+        fields = reply if isinstance(reply, dict) else {}
+        if status == 200 and isinstance(values := fields.get(resource), list):
+            return values
+        said = str(fields.get("error", text))
+        if status == 200:
+            raise self._failure(f'did not return a JSON object with a list "{resource}"', said)
+        if location := response.get_redirect_location():
+            raise self._failure("redirects. No redirect is followed, so give the new address", location)
+        if status in (401, 403):
+            raise self._failure(f"refused with status {status}. {self._token_advice()}", said)
+        if status == _TOO_LARGE:
+            raise _TooLarge(str(self._failure(f"refused one set of {len(body or b''):,} bytes", said)))
+        raise self._failure(f"answered /{resource} with status {status}", said)
+
+    def _send_patiently(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
+        """Not urllib3's retries, which log a broken reply even if it repeats the token."""
+        backoff = _FIRST_BACKOFF
+        for _ in range(self._retries):
+            response = self._send(path, body)
+            if not isinstance(response, str) and response.status not in _WORTH_RETRYING:
+                return response
+            asked_for = 0 if isinstance(response, str) else _retry_after(response)
+            if asked_for > _LONGEST_RETRY_AFTER:
+                raise self._failure("asks, in Retry-After, to be left alone for over an hour")
+            time.sleep(max(backoff, asked_for))
+            backoff = min(2 * backoff, _LONGEST_BACKOFF)
+        return self._send(path, body)
+
+    def _send(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
+        """A failure is returned as text: its exception could hold the token, so it must not be chained."""
+        headers = {"Accept": "application/json", "Content-Type": "application/json"}
+        if token := token_in(self._token_env):
+            headers["Authorization"] = f"Bearer {token}"
+        method = "GET" if body is None else "POST"
+        try:
+            with self._pool.borrowed() as connection:
+                return connection.urlopen(
+                    method, path, body, headers, retries=False, redirect=False, timeout=self._timeout
+                )
+        except HTTPError as error:
+            return re.sub(r"^\S*HTTPS?Connection.*?[>)]: ", "", str(error))
+
+    def _token_advice(self) -> str:
+        variable = self._token_env or TOKEN_ENV
+        return f"Check the token in {variable}" if os.environ.get(variable) else f"Put a token in {variable}"
+
+    def _failure(self, what: str, quoted: str = "") -> OracleError:
+        if token := token_in(self._token_env):
+            quoted = quoted.replace(token, "[token]").replace(token.replace("/", "\\/"), "[token]")
+        quoted = " ".join("".join(c if c.isprintable() else " " for c in quoted[:300]).split())
+        return OracleError(f"{self._url} {what}" + (f": {quoted}" if quoted else ""))
+
+
+def _retry_after(response: urllib3.BaseHTTPResponse) -> float:
+    try:
+        return urllib3.Retry().get_retry_after(response) or 0
+    except (InvalidHeader, ValueError, OverflowError):
+        return 0
+
+
+def _checked_url(url: object) -> tuple[str, str]:
+    """The address and its path. A refused address is not shown, since it may hold a secret."""
+    try:
+        parts = urllib3.util.parse_url(url if isinstance(url, str) else "")
+    except LocationParseError:
+        parts = urllib3.util.Url()
+    if parts.scheme not in ("http", "https") or not parts.host:
+        raise InputError("the address must be like http://host:port or https://host/path")
+    if parts.auth or parts.query or parts.fragment:
+        raise InputError(f"the address cannot hold a password or a query: put a token in {TOKEN_ENV}")
+    return parts.url.rstrip("/"), (parts.path or "").rstrip("/")

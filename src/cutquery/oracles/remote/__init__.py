@@ -1,0 +1,1 @@
+"""What the black boxes outside this process share."""

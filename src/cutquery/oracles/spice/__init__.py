@@ -1,0 +1,1 @@
+"""A resistor network in ngspice."""

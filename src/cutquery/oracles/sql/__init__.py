@@ -1,0 +1,1 @@
+"""A table of edges that is asked for sums."""

@@ -1,0 +1,133 @@
+"""An SQL table with a row for each edge, which is asked for one sum for each cut."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from cutquery.batches.batch import Batch
+from cutquery.errors import CutQueryError, InputError, OracleError
+from cutquery.oracles.arguments import Labels, checked_labels, sort_key
+from cutquery.oracles.remote.connections import Pool
+from cutquery.oracles.remote.source import PooledSource, named_sets
+from cutquery.oracles.remote.wire import sent_labels
+from cutquery.oracles.sql.databases import Column, Weighing, database_at
+
+
+class TableSource(PooledSource[Any]):
+    def __init__(
+        self, database: object, table: str, schema: str | None, columns: Sequence[str], labels: Labels | None
+    ) -> None:
+        if not isinstance(columns, list | tuple) or len(columns) not in (2, 3):
+            raise InputError(f"columns must name the two ends, and the weight if there is one: {columns!r}")
+        self._table = _quoted(table) if schema is None else f"{_quoted(schema)}.{_quoted(table)}"
+        self._database = database_at(database)
+        self._pool = Pool(self._database.connect)
+        with self._connection(InputError) as connection:
+            types = self._database.column_types(connection, self._table)
+            u, v, *weight = (self._column(name, types) for name in columns)
+            if u == v:
+                raise InputError(f"the two ends must be two different columns, not both {columns[0]!r}")
+            weighing = self._weighing(weight[0]) if weight else Weighing("SUM(1)", "TRUE")
+            self._check_rows(connection, u, v, weighing)
+            self.labels = self._list_vertices(connection, u, v) if labels is None else labels
+            self._names = sent_labels(self.labels)
+            for end in (u, v):
+                self._check_ends(connection, end)
+        has_u, has_v = map(self._database.is_bound, (u, v))
+        # The first condition follows from the second, but lets the database use its indexes.
+        self._statement = (
+            f"SELECT {weighing.total} FROM {self._table} e WHERE ({has_u} OR {has_v}) AND {has_u} <> {has_v}"
+        )
+
+    def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
+        for [names] in named_sets(batch, self._names, 1):
+            with self._connection(OracleError) as connection:
+                [(total,)] = connection.execute(self._statement, self._database.bound(names)).fetchall()
+            yield (_answer(total),)
+
+    @contextmanager
+    def _connection(self, failure: type[CutQueryError]) -> Iterator[Any]:
+        """`failure` is what a refused statement raises. Not to connect is always the database's fault."""
+        kind: type[CutQueryError] = OracleError
+        try:
+            with self._pool.borrowed() as connection:
+                kind = failure
+                yield connection
+        except self._database.errors as error:
+            raise kind(f"{self._database.name}: {self._database.explained(error)}") from None
+
+    def _column(self, name: str, types: dict[str, str]) -> Column:
+        matches = (
+            [name] if name in types else [other for other in types if other.lower() == str(name).lower()]
+        )
+        if len(matches) != 1:
+            raise InputError(
+                f"table {self._table} has no column {name!r}. Name the two ends, and the weight if "
+                f"there is one, from its columns: {', '.join(types)}"
+            )
+        return Column(f"e.{_quoted(matches[0])}", types[matches[0]])
+
+    def _weighing(self, weight: Column) -> Weighing:
+        weighing = self._database.weighing(weight)
+        if weighing is None:
+            raise InputError(f"the weights in {self._table} are of type {weight.type}: cast them in a view")
+        return weighing
+
+    def _check_rows(self, connection: Any, u: Column, v: Column, weighing: Weighing) -> None:
+        """A negative weight could cancel another, so that no cut would show either."""
+        has_ends = f"{u.sql} IS NOT NULL AND {v.sql} IS NOT NULL"
+        conditions = "TRUE", has_ends, weighing.is_weight, weighing.is_float, weighing.is_decimal
+        counts = ", ".join(map(_count, conditions))
+        [(rows, ended, weighed, floats, decimals)] = connection.execute(
+            f"SELECT {counts} FROM {self._table} e"
+        ).fetchall()
+        if ended < rows:
+            raise self._bad_rows(rows - ended, "an end is NULL")
+        if weighed < rows:
+            raise self._bad_rows(rows - weighed, "the weight is negative, NULL, infinite or no number")
+        self.number_type = float if floats else Decimal if decimals else None
+
+    def _list_vertices(self, connection: Any, u: Column, v: Column) -> Labels:
+        ends = " UNION ".join(f"SELECT {end.sql} FROM {self._table} e" for end in (u, v))
+        return checked_labels(sorted((row[0] for row in connection.execute(ends).fetchall()), key=sort_key))
+
+    def _check_ends(self, connection: Any, end: Column) -> None:
+        """Sums are cuts only if each end is one vertex, though '7' and '007' may be equal in its type."""
+        database, values = self._database, f"{end.sql} FROM {self._table} e"
+        [(rows, known, distinct, matching)] = connection.execute(
+            f"SELECT {_count('TRUE')}, {_count(database.is_bound(end))}, "
+            f"(SELECT {_count('TRUE')} FROM (SELECT DISTINCT {values}) d), "
+            f"(SELECT {_count('TRUE')} FROM ({database.labels(end)}) s WHERE s.label IN (SELECT {values})) "
+            f"FROM {self._table} e",
+            database.bound(self._names),
+        ).fetchall()
+        if known < rows:
+            raise self._bad_rows(rows - known, f"{end.sql[2:]} is none of the vertices")
+        if matching > distinct:
+            raise InputError(f"two of the vertices are equal as values of column {end.sql[2:]}: keep one")
+
+    def _bad_rows(self, count: int, fault: str) -> InputError:
+        rows = "1 row" if count == 1 else f"{count:,} rows"
+        return InputError(f"in {rows} of {self._table}, {fault}: mend that, or ask a view that leaves it out")
+
+
+def _count(condition: str) -> str:
+    return f"COALESCE(SUM(CASE WHEN {condition} THEN 1 ELSE 0 END), 0)"
+
+
+def _quoted(identifier: object) -> str:
+    if not isinstance(identifier, str) or not identifier or "\0" in identifier:
+        raise InputError(f"{identifier!r} cannot be the name of a schema, a table or a column")
+    return '"' + identifier.replace('"', '""') + '"'
+
+
+def _answer(total: int | float | Decimal | str | None) -> object:
+    """A sum of no rows is NULL. A decimal sum is exact however long, which only a Fraction can say."""
+    if not isinstance(total, Decimal | str):
+        return total or 0
+    if not (total := Decimal(total)).is_finite():
+        return total
+    exact = Fraction(total)
+    return exact.numerator if exact.denominator == 1 else exact

@@ -1,0 +1,56 @@
+"""The one driver: it takes an algorithm's batches through the gate, and hands back the answers as numbers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from cutquery.algorithms.checks.closing import explained_components
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps, driven
+from cutquery.batches.arrays import Amounts
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.numbers.answers import Answer, BadAnswer, exact
+from cutquery.numbers.scale import Rescale
+from cutquery.running.run import Run
+
+T = TypeVar("T")
+
+
+def drive(run: Run, steps: Steps[T], *, whole_batches: bool = False, as_fractions: bool = False) -> T:
+    """The algorithm gets amounts, or `as_fractions` the answers themselves, which no grid has rounded.
+
+    With `whole_batches`, nothing is paid for a batch that the budget cannot finish.
+    """
+
+    def answer(batch: Batch) -> Amounts:
+        if run.note_joins() and run.gate.stop_at is not None:
+            # A run that stops at a zero need not wait for the end to see that a component is closed.
+            ask(run, "closure", explained_components(run.found, run.scale.noise))
+        answers = run.gate.ask(batch, whole_batches)
+        amounts = amounts_of(run, batch, answers)
+        return np.array(list(map(exact, answers)), object) if as_fractions else amounts
+
+    return driven(steps, answer)
+
+
+def ask(run: Run, stage: str, sets: Sets) -> list[Answer]:
+    """The black box's own answers, for a question that no algorithm asks."""
+    return run.gate.ask(replace(Batch.of(sets), stages=((stage, len(sets)),)))
+
+
+def amounts_of(run: Run, batch: Batch, answers: list[Answer]) -> Amounts:
+    try:
+        return run.scale.amounts(answers)
+    except BadAnswer as bad:
+        raise Contradiction(bad.reason, [batch.members(bad.place)]) from None
+
+
+def rescaling(run: Run, attempt: Callable[[], T]) -> T:
+    """Attempt again on a wider scale whenever an answer does not fit. The gate repeats no query."""
+    while True:
+        try:
+            return attempt()
+        except Rescale as wider:
+            run.scale = wider.scale

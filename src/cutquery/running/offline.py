@@ -1,0 +1,116 @@
+"""A run whose answers come from a person or an instrument, one batch at a time.
+
+No process waits in between. Each step runs the task again from its seed, answered from the journal,
+until it needs an answer that is not there.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import Any
+
+from cutquery.batches.arrays import Indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.errors import OracleError
+from cutquery.files.sheet import Reply
+from cutquery.files.text.messages import fault, shown
+from cutquery.numbers.answers import Answer, exact
+from cutquery.oracles.arguments import checked_labels
+from cutquery.oracles.oracle import Oracle
+from cutquery.oracles.source import Source
+from cutquery.querying.journal import Journal
+from cutquery.querying.keys import TRIVIAL, Key, Keys
+
+
+@dataclass(frozen=True)
+class Step:
+    """How far the answers lead: to a result, to more questions, or to an error and the sets behind it."""
+
+    result: Any = None
+    questions: Mapping[Key, Indices] = field(default_factory=dict)
+    error: OracleError | None = None
+
+
+class _Unanswered(Exception):
+    def __init__(self, questions: dict[Key, Indices]) -> None:
+        self.questions = questions
+
+
+class _Replay(Source):
+    batch_size = None
+
+    def __init__(self, answers: Mapping[Key, Answer], keys: Keys) -> None:
+        self._answers, self._keys = answers, keys
+
+    def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
+        keys = self._keys.of(batch)
+        # The first answers may already end the run, with a zero.
+        if known := [self._answers[key] for key in takewhile(self._answers.__contains__, keys)]:
+            yield known
+        raise _Unanswered({key: batch.members(i) for i, key in enumerate(keys) if key not in self._answers})
+
+
+class OfflineRun:
+    """`settings` holds `vertices`, `method`, `weights`, `tolerance` and a random name, `run`."""
+
+    def __init__(
+        self, journal: Journal, task: Callable[..., Any], settings: Mapping[str, Any], seed: int
+    ) -> None:
+        self._journal, self._task, self._settings, self._seed = journal, task, settings, seed
+        self._labels = checked_labels(settings["vertices"])
+        self._keys = Keys(len(self._labels))
+        self._salt = settings["run"].encode()
+
+    def step(self) -> Step:
+        settings = self._settings
+        source = _Replay(self._journal.answers, self._keys)
+        oracle = Oracle._from_source(source, self._labels, settings["weights"], settings["tolerance"])
+        method = {"method": settings["method"]} if settings["method"] else {}
+        try:
+            return Step(result=self._task(oracle, rng=self._seed, **method))
+        except _Unanswered as stop:
+            return Step(questions=stop.questions)
+        except OracleError as error:
+            index = {label: i for i, label in enumerate(self._labels)}
+            sets = Sets.of([index[label] for label in members] for members, _ in error.evidence)
+            keys = self._keys.of(Batch.of(sets))
+            return Step(questions={key: sets[i] for i, key in enumerate(keys) if key != TRIVIAL}, error=error)
+
+    def rows(self, questions: Mapping[Key, Indices]) -> Iterator[tuple[str, list[str]]]:
+        for key, members in questions.items():
+            yield self._id(key), [str(self._labels[v]) for v in sorted(members.tolist())]
+
+    def untold(self, replies: Sequence[Reply]) -> list[Reply]:
+        """The replies that the journal does not hold."""
+        told = {self._id(key): exact(answer) for key, answer in self._journal.answers.items()}
+        return [reply for reply in replies if told.get(reply.question) != exact(reply.answer)]
+
+    def tell(self, replies: Sequence[Reply], replace: bool) -> int:
+        """Record all the new answers or, if one is at fault, none. Returns how many there were."""
+        stored = self._journal.answers
+        key_of = {self._id(key): key for key in [*stored, *self.step().questions]}
+        given: dict[Key, Answer] = {}
+        for reply in replies:
+            if (key := key_of.get(reply.question)) is None:
+                raise fault(reply.line, f"{shown(reply.question)} is no question of {self._journal.name}")
+            if reply.answer < -self._settings["tolerance"]:
+                raise fault(reply.line, f"a cut cannot be negative, and this answer is {reply.answer}")
+            if exact(given.setdefault(key, reply.answer)) != exact(reply.answer):
+                raise fault(reply.line, f"an earlier row answers the same question with {given[key]}")
+            if key in stored and exact(stored[key]) != exact(reply.answer) and not replace:
+                raise fault(
+                    reply.line,
+                    f"this question already has the answer {stored[key]}; "
+                    f"pass --replace to make it {reply.answer}",
+                )
+        news = {key: x for key, x in given.items() if key not in stored or exact(stored[key]) != exact(x)}
+        if news:
+            self._journal.add_answers(news, news.values(), self._journal.spent + len(news))
+            stored.update(news)
+        return len(news)
+
+    def _id(self, key: Key) -> str:
+        """Starts with a letter, to stay text. A sheet of another run has other ids."""
+        return "q" + hashlib.sha256(self._salt + key).hexdigest()[:16]

@@ -1,0 +1,83 @@
+"""One call of a task: its state, from the opening of its journal to its end."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TypeVar
+
+import numpy as np
+
+from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Contradiction
+from cutquery.batches.arrays import Amounts
+from cutquery.errors import InputError
+from cutquery.numbers.scale import Scale
+from cutquery.oracles.oracle import Oracle
+from cutquery.querying.gate import Gate, OutOfBudget
+from cutquery.querying.journal import Journal
+from cutquery.results import Progress
+from cutquery.running.options import Options, checked_options, seed_from
+
+T = TypeVar("T")
+
+
+class Run:
+    def __init__(self, oracle: Oracle, method: str, options: Options) -> None:
+        if not isinstance(oracle, Oracle):
+            raise InputError(
+                f"expected an Oracle, not a {type(oracle).__name__}: "
+                "wrap a function with Oracle(cut, vertices), or a graph with Oracle.from_graph(graph)"
+            )
+        self._options = options = checked_options(options)
+        self.oracle, self.method, self.seed = oracle, method, seed_from(options.get("rng"))
+        self.n = len(oracle.vertices)
+        self._progress = options.get("progress")
+        on_answers = self._progress and self._report
+        self.gate = Gate(oracle, on_answers, options.get("max_queries"), options.get("executor"))
+        self.scale = Scale(oracle._declaration, [])
+        self.found = Findings(np.zeros(self.n, np.int64))
+        self.complete = False
+        #: (queries, components) at the start, and whenever `note_joins` saw fewer components.
+        self.history = [(0, self.n)]
+
+    def carry_out(self, work: Callable[[], T]) -> T | None:
+        """Do `work`, which asks through the gate, with the journal open.
+
+        When the budget ends first, the result is None, `complete` is False, and `found` holds what is proved.
+        """
+        with ExitStack() as stack:
+            if (path := self._options.get("journal")) is not None:
+                self._resume(stack.enter_context(Journal(path)))
+            try:
+                result = work()
+            except OutOfBudget:
+                return None
+            except Contradiction as contradiction:
+                raise self.gate.error_showing(contradiction.reason, contradiction.sets) from None
+            self.complete = True
+            self._report()
+            return result
+
+    def new_problem(self, degrees: Amounts, *, has_degrees: bool = True) -> Problem:
+        """Begin from the seed, with nothing found, on the present scale."""
+        self.found, rng = Findings(degrees), np.random.default_rng(self.seed)
+        return Problem(degrees, self.scale.noise, self.scale.quantum, rng, self.found, has_degrees)
+
+    def note_joins(self) -> bool:
+        """Whether components have been joined since the last note."""
+        has_joined = self.found.partition.count < self.history[-1][1]
+        if has_joined:
+            self.history.append((self.gate.queries, self.found.partition.count))
+        return has_joined
+
+    def _resume(self, journal: Journal) -> None:
+        journal.bind(self.oracle.vertices, self.seed)
+        self.gate.resume(journal)
+        is_seed_given = isinstance(self._options.get("rng"), int | np.integer)
+        if journal.seed is not None and not is_seed_given:
+            self.seed = journal.seed
+        journal.set_seed(self.seed)
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            self._progress(Progress(self.gate.queries, self.gate.rounds, self.n, self.found.partition.count))

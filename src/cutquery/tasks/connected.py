@@ -1,0 +1,33 @@
+"""`is_connected`: yes, or a set that no edge leaves."""
+
+from typing import Unpack
+
+from cutquery.oracles.oracle import Oracle
+from cutquery.querying.gate import ZeroCut
+from cutquery.results import Connectivity
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import cost_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve
+from cutquery.tasks.methods import method_named
+
+
+@takes_options
+def is_connected(oracle: Oracle, method: str = "auto", **options: Unpack[Options]) -> Connectivity:
+    """Whether the hidden graph is connected. Stops at the first set with a cut of zero, and returns it.
+
+    A graph of no vertices, or of one, counts as connected.
+
+    >>> import networkx as nx
+    >>> answer = is_connected(Oracle.from_graph(nx.Graph({"a": ["b"], "c": []})))
+    >>> bool(answer), answer.witness
+    (False, frozenset({'c'}))
+    """
+    run = Run(oracle, method, options)
+    try:
+        solve(run, method_named(method, oracle), stop_at_zero=True)
+        partition = run.found.partition
+        witness = run.gate.labels(partition.parts()[0]) if run.complete and partition.count > 1 else None
+    except ZeroCut as zero:
+        run.complete, witness = True, run.gate.labels(zero.members)
+    return Connectivity(**cost_of(run), connected=witness is None if run.complete else None, witness=witness)

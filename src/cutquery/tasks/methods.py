@@ -1,0 +1,32 @@
+"""The methods that `method=` chooses from."""
+
+from cutquery.algorithms.auto.method import auto
+from cutquery.algorithms.search import search
+from cutquery.algorithms.theorems.deterministic import deterministic
+from cutquery.algorithms.theorems.randomized import randomized
+from cutquery.algorithms.toolkit.problem import Algorithm
+from cutquery.errors import InputError
+from cutquery.oracles.oracle import Oracle
+
+METHODS: dict[str, Algorithm[None]] = {
+    "auto": auto,
+    "randomized": randomized,
+    "deterministic": deterministic,
+    "search": search,
+}
+
+
+def method_named(method: str, oracle: Oracle) -> Algorithm[None]:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+    if method == "deterministic":
+        require_unit_weights(oracle)
+    return METHODS[method]
+
+
+def require_unit_weights(oracle: Oracle) -> None:
+    if oracle.weights != "unit":
+        raise InputError(
+            "the deterministic method counts edges by their weight, so it needs the promise that each weighs "
+            "1: make the oracle with weights='unit' if that is so, or else choose another method"
+        )

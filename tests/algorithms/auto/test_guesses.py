@@ -1,0 +1,143 @@
+"""The parts of `auto` that guess, against brute force, and the proof that guards the forest from them."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import WEIGHTS, assert_spanning_forest, make_graph
+
+import cutquery as cq
+from cutquery.algorithms.auto import method, readers
+from cutquery.algorithms.auto.grids import find_grid
+from cutquery.algorithms.auto.large_pools import read_large_pools
+from cutquery.algorithms.auto.leads import Cell, Leads
+from cutquery.algorithms.auto.proofs import prove
+from cutquery.algorithms.auto.small_pools import read_small_pools
+from cutquery.algorithms.toolkit.bisection import find_neighbours
+from cutquery.algorithms.toolkit.measure import pair_weights
+from cutquery.running.run import Run
+from cutquery.running.solving import solve
+from cutquery.weighing.subset_sums import match_subsets
+
+REDS, BLUES = 300, 100
+
+
+class Bipartite:
+    """Reds 0..299 with one blue neighbour each, but for some with two or three, and edges among the reds."""
+
+    def __init__(self, heaviest, seed, several=0.2):
+        rng = np.random.default_rng(seed)
+        self.weights = np.zeros((REDS, BLUES), np.int64)
+        for row in self.weights:
+            blues = rng.choice(BLUES, 1 + (rng.random() < several) * rng.integers(1, 3), replace=False)
+            row[blues] = rng.integers(1, heaviest + 1, len(blues))
+        among_reds = np.triu(rng.random((REDS, REDS)) < 0.01, 1).astype(np.int64)
+        matrix = np.block([[among_reds, self.weights], [np.zeros((BLUES, REDS + BLUES), np.int64)]])
+        self._oracle = cq.Oracle.from_graph(matrix + matrix.T)
+        halves = np.arange(BLUES)[:, None] >> np.arange(7) & 1
+        self.shares = self.weights @ halves / self.weights.sum(axis=1)[:, None]
+
+    def solve(self, algorithm):
+        """What `algorithm(problem, leads)` returns, and its queries. An amount is twice a weight."""
+        leads = Leads(np.arange(REDS), 2 * self.weights.sum(axis=1), Cell(REDS + np.arange(BLUES)))
+        run = Run(self._oracle, "test", {"rng": 0})
+        result = solve(run, lambda problem: algorithm(problem, leads), spanning=False)
+        return result, run.gate.queries_by_stage.total() - REDS - BLUES
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 13])
+def test_subset_sums_match_brute_force(count):
+    rng = np.random.default_rng(count)
+    coins = rng.integers(1, 2 ** (count + 1), (5, count))
+    purse, sums = np.repeat(np.arange(5), 30), rng.integers(0, coins.sum(axis=1).repeat(30) + 1)
+    whole = coins.sum(axis=1).max()
+    matches, subsets = match_subsets(coins / whole, purse, sums / whole, np.zeros(150))
+    choices = np.array(list(itertools.product([0, 1], repeat=count)))[:, ::-1]
+    all_sums = (coins @ choices.T)[purse]
+    assert (matches == np.minimum((all_sums == sums[:, None]).sum(axis=1), 2)).all()
+    assert (all_sums[np.arange(150), subsets] == sums)[matches > 0].all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_small_pools_read_wide_weights_and_their_splits(seed):
+    graph = Bipartite(2**30, seed)
+    shares, queries = graph.solve(
+        lambda problem, leads: read_small_pools(problem, leads, leads.cell.halves, 10)
+    )
+    assert np.allclose(shares, graph.shares, atol=1e-9, rtol=0)
+    assert queries < 0.4 * shares.size
+
+
+@pytest.mark.parametrize("heaviest", [1, 8])
+def test_large_pools_read_small_weights_and_their_splits(heaviest):
+    graph = Bipartite(heaviest, seed=1)
+
+    def read(problem, leads):
+        grid = find_grid(leads.weights, leads.weights, floor=0, splits=60)
+        return read_large_pools(problem, leads, leads.cell.halves, grid)
+
+    shares, queries = graph.solve(read)
+    assert (shares == graph.shares).all()
+    assert queries < 0.6 * shares.size
+
+
+def test_no_grid_is_trusted_whose_weights_can_split_off_it():
+    weights = np.array([2] * 90 + [1] * 10)
+    assert find_grid(weights, weights, floor=0, splits=100).holds(weights).all()
+
+
+@pytest.mark.parametrize("heaviest", [1, 2**30])
+@pytest.mark.parametrize("wrong", [0, 1, 2, 30, REDS])
+def test_a_proof_returns_true_weights_whatever_is_claimed(heaviest, wrong):
+    graph = Bipartite(heaviest, seed=wrong, several=wrong / REDS)
+    addresses = graph.weights.argmax(axis=1)
+    addresses[:wrong] = np.roll(addresses[:wrong], 1)  # so that the errors cancel in every total
+    weights, queries = graph.solve(lambda problem, leads: prove(problem, leads, addresses))
+    assert (weights == 2 * graph.weights[np.arange(REDS), addresses]).all()
+    assert queries < (50 if not wrong else 2 * REDS)
+
+
+def test_few_searches_share_their_halves():
+    graph = Bipartite(5, seed=2)
+    (blues, weights), queries = graph.solve(
+        lambda problem, leads: find_neighbours(problem, leads.reds[:20], leads.cell.blues, leads.weights[:20])
+    )
+    assert (weights > 0).all()
+    assert (weights == 2 * graph.weights[np.arange(20), blues - REDS]).all()
+    assert queries < 20 * 7 + 45
+
+
+@pytest.mark.parametrize("law", ["unit", "small", "wide", "tenths"])
+def test_wrong_readings_cost_queries_but_never_an_edge(law, monkeypatch):
+    read = readers.Reader.read
+
+    def misread(reader, problem, leads, bases):
+        shares = yield from read(reader, problem, leads, bases)
+        return np.where(problem.rng.random(shares.shape) < 0.1, 1 - shares, shares)
+
+    graph = make_graph("random", law, 500, seed=1)
+    honest = cq.spanning_forest(cq.Oracle.from_graph(graph), rng=1)
+    monkeypatch.setattr(readers.Reader, "read", misread)
+    fooled = cq.spanning_forest(cq.Oracle.from_graph(graph), rng=1)
+    assert_spanning_forest(graph, fooled)
+    assert fooled.queries > honest.queries
+
+
+def test_phases_that_overspend_give_way_to_search(monkeypatch):
+    def spend_for_ever(problem, meter):
+        while True:
+            yield from pair_weights(
+                problem, problem.rng.integers(0, 32, 50), problem.rng.integers(32, 64, 50)
+            )
+
+    graph = make_graph("random", "wide", 64, seed=1)
+    monkeypatch.setattr(method, "_phases", spend_for_ever)
+    forest = cq.spanning_forest(cq.Oracle.from_graph(graph), rng=1)
+    assert_spanning_forest(graph, forest)
+    assert 0 < forest.queries_by_stage["other"] <= 2 * 64 * 7 + 200
+
+
+def test_weights_beyond_the_range_of_floats(monkeypatch):
+    monkeypatch.setitem(WEIGHTS, "vast", lambda rng: rng.choice([1, 2, 10**400, 10**400 + 1, 10**800]))
+    graph = make_graph("random", "vast", 120, seed=1)
+    assert_spanning_forest(graph, cq.spanning_forest(cq.Oracle.from_graph(graph), rng=1))

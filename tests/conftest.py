@@ -1,0 +1,25 @@
+from functools import partial
+
+import pytest
+
+import cutquery as cq
+from cutquery.tasks.methods import METHODS
+
+TASKS = {f"forest-{method}": partial(cq.spanning_forest, method=method) for method in METHODS}
+TASKS |= {"components": cq.connected_components, "connected": cq.is_connected, "reconstruct": cq.reconstruct}
+
+
+@pytest.fixture(params=TASKS)
+def task(request):
+    """Every task, and every method."""
+    return TASKS[request.param]
+
+
+@pytest.fixture(params=[method for method in METHODS if method != "deterministic"])
+def weighted_method(request):
+    return request.param
+
+
+@pytest.fixture
+def journal(tmp_path):
+    return tmp_path / "run.journal"
