@@ -101,7 +101,7 @@ def test_damage_is_refused_with_its_line(damage, line, journal):
     [
         (b"a b 1\nb c 2\n", "not a cutquery journal"),
         (b"my notes, with no line end", "not a cutquery journal"),
-        (b"cutquery-journal 2 whatever comes next\n", "format version 2"),
+        (b"cutquery-journal 3 whatever comes next\n", "format version 3"),
     ],
 )
 def test_another_file_is_left_alone(content, message, journal):
@@ -139,7 +139,7 @@ def test_another_graph_with_the_same_degrees_is_refused(seed, journal):
 
 
 def test_the_spot_check_passes_over_sets_that_are_nearly_the_same():
-    n, keys = 64, Keys(64)
+    n, keys = 64, Keys(64, b"any")
     alike = [np.arange(shift, 32 + shift) for shift in range(4)]
     others = [np.arange(0, n, 3), np.flatnonzero(np.arange(n) % 8 < 3)]
     known = dict.fromkeys(keys.of(Batch.of(Sets.of(alike + others))), 5)
@@ -223,7 +223,7 @@ def test_a_version_1_journal_opens_whole(journal):
     with Journal(journal) as stored:
         assert (stored.seed, stored.spent, stored.settings) == (12, 128, {"task": "forest"})
         assert [sample.tolist() for sample in stored.samples] == [[0, 2, 5]]
-        answers = [stored.answers[key] for key in Keys(8).of(Batch.of(Sets.of(sets)))]
+        answers = [stored.answers[key] for key in Keys(8, stored.salt).of(Batch.of(Sets.of(sets)))]
     assert [Fraction(*answer.as_integer_ratio()) for answer in answers] == cuts
     assert set(map(type, answers)) == set(map(type, VERSION_1_WEIGHTS))
 

@@ -19,7 +19,7 @@ from cutquery.oracles.oracle import Oracle
 from cutquery.querying.couriers import Courier, ExecutorCourier
 from cutquery.querying.evidence import error_showing, shown
 from cutquery.querying.journal import Journal
-from cutquery.querying.keys import TRIVIAL, Key, Keys
+from cutquery.querying.keys import TRIVIAL, Key, Keys, new_salt
 from cutquery.querying.spot_check import sample_of, spot_checks
 
 # A query is given up when this many workers have died on it.
@@ -58,7 +58,7 @@ class Gate:
         self._max_queries = max_queries
         source = oracle._source
         self._courier = Courier(source) if executor is None else ExecutorCourier(source, executor)
-        self._keys = Keys(self._n)
+        self._keys = Keys(self._n, new_salt())
         self._known: dict[Key, Answer] = {TRIVIAL: 0}
         self._journal: Journal | None = None
         self._spent_before = 0
@@ -75,6 +75,7 @@ class Gate:
 
     def resume(self, journal: Journal) -> None:
         """Take over the journal's answers and its count, and write every later answer to it."""
+        self._keys = Keys(self._n, journal.salt)
         stored, self._spent_before = journal.answers, journal.spent
         if self._unit != 1:
             stored = {key: times(value, 1 / self._unit) for key, value in stored.items()}

@@ -17,13 +17,13 @@ import numpy as np
 from cutquery.batches.arrays import Indices
 from cutquery.errors import InputError
 from cutquery.numbers.answers import Answer
-from cutquery.querying.keys import Key
+from cutquery.querying.keys import Key, new_salt
 from cutquery.querying.linefile import LineFile
 
 JournalPath = str | os.PathLike[str]
 
 _MAGIC = "cutquery-journal"
-_VERSION = 1
+_VERSION = 2
 
 
 class Journal:
@@ -37,6 +37,8 @@ class Journal:
         #: The queries that all runs have sent, answered or not.
         self.spent = 0
         self.seed: int | None = None
+        #: What its keys are made with. Version 1 had no salt, and stays so: its sets are known by key alone.
+        self.salt = new_salt()
         #: Large sets, spelled out so that a later run can ask them again.
         self.samples: list[Indices] = []
         #: What `cutquery ask` must remember from one call to the next.
@@ -55,7 +57,8 @@ class Journal:
         self.check_vertices(vertices)
         if self._vertices is None:
             n, labels = len(vertices), fingerprint(vertices)
-            self._file.append([f"{_MAGIC} {_VERSION} vertices={n} labels={labels} seed={seed}"])
+            fields = f"vertices={n} labels={labels} seed={seed} salt={self.salt.hex()}"
+            self._file.append([f"{_MAGIC} {_VERSION} {fields}"])
             self._vertices, self.seed = (n, labels), seed
 
     def check_vertices(self, vertices: Sequence[Hashable]) -> None:
@@ -111,10 +114,10 @@ class Journal:
         head = self._file.head(64).decode("latin-1")
         if not (_MAGIC.startswith(head) or head.startswith(f"{_MAGIC} ")):
             raise InputError(f"{self.name} is not a cutquery journal, and was left as it is")
-        if (version := re.match(rf"{_MAGIC} (\d+) ", head)) and int(version[1]) != _VERSION:
+        if (version := re.match(rf"{_MAGIC} (\d+) ", head)) and not 1 <= int(version[1]) <= _VERSION:
             raise InputError(
                 f"the journal {self.name} has format version {version[1]}, "
-                f"and this release reads version {_VERSION}: upgrade cutquery"
+                f"and this release reads versions 1 to {_VERSION}: upgrade cutquery"
             )
         for number, line in enumerate(self._file.lines(), 1):
             try:
@@ -136,7 +139,9 @@ class Journal:
         elif kind == "settings":
             self.settings = json.loads(rest)
         elif kind == _MAGIC:
-            fields = dict(field.split("=") for field in rest.split(" ")[1:])
+            version, *named = rest.split(" ")
+            fields = dict(field.split("=") for field in named)
+            self.salt = b"" if version == "1" else bytes.fromhex(fields["salt"])
             self._vertices, self.seed = (int(fields["vertices"]), fields["labels"]), int(fields["seed"])
         else:
             raise ValueError(kind)

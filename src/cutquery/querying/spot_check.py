@@ -38,7 +38,8 @@ def spot_checks(
     degrees = {v: known[key] for v, key in enumerate(singles) if key in known and key != TRIVIAL}
     # One zero says little, but no edge may leave any set of vertices that are stored as isolated.
     isolated = np.array([v for v, degree in degrees.items() if exact(degree) <= tolerance], np.int64)
-    halves = (isolated[keys.coin_flips(turn)[isolated]] for turn in range(2))
+    coin_flips = np.random.default_rng(0).random((2, len(isolated))) < 0.5  # the same in every run
+    halves = (isolated[is_chosen] for is_chosen in coin_flips)
     zeros: list[tuple[Indices, Answer, int]] = [
         (half, 0, len(half) + 1) for half in halves if 1 < len(half) < n
     ]

@@ -60,8 +60,8 @@ class OfflineRun:
     ) -> None:
         self._journal, self._task, self._settings, self._seed = journal, task, settings, seed
         self._labels = checked_labels(settings["vertices"])
-        self._keys = Keys(len(self._labels))
-        self._salt = settings["run"].encode()
+        self._keys = Keys(len(self._labels), journal.salt)
+        self._name = settings["run"].encode()
 
     def step(self) -> Step:
         settings = self._settings
@@ -113,4 +113,4 @@ class OfflineRun:
 
     def _id(self, key: Key) -> str:
         """Starts with a letter, to stay text. A sheet of another run has other ids."""
-        return "q" + hashlib.sha256(self._salt + key).hexdigest()[:16]
+        return "q" + hashlib.sha256(self._name + key).hexdigest()[:16]
