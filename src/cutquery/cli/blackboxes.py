@@ -81,7 +81,11 @@ def open_black_box(given: Mapping[str, Any]) -> "Oracle | None":
             raise InputError(f"{_flag(name)} does not go with {_flag(kind)}")
     if kind == "file":
         return None
-    keywords = {name: given[name] for name in (*_SETTINGS[kind], "weights", "tolerance") if name in named}
+    keywords = {
+        name: given[name]
+        for name in (*_SETTINGS[kind], "weights", "tolerance", "relative_tolerance")
+        if name in named
+    }
     if keywords.get("weights") == "any":
         del keywords["weights"]
     if "vertices" in keywords:

@@ -35,4 +35,5 @@ def _hide_file(given: Mapping[str, Any]) -> "Oracle":
 
     graph = read_file(given["file"], given)
     promise = {None: promise_shown_by(graph), "any": None}.get(given["weights"], given["weights"])
-    return Oracle.from_graph(graph, weights=promise, tolerance=given["tolerance"] or 0)
+    errors: dict[str, Any] = {name: given[name] or 0 for name in ("tolerance", "relative_tolerance")}
+    return Oracle.from_graph(graph, weights=promise, **errors)

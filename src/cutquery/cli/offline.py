@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cutquery as cq
-from cutquery.cli.options import json_option, method_options, output_options, together
+from cutquery.cli.options import (
+    json_option,
+    method_options,
+    output_options,
+    relative_tolerance_option,
+    together,
+)
 from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
 from cutquery.errors import InputError
 from cutquery.files.text.messages import counted
@@ -25,7 +31,13 @@ _TASKS = {
     "reconstruct": "reconstruct",
 }
 _SUBJECTS = {"forest": "forest", "components": "components", "connected": "", "reconstruct": "graph"}
-_DEFAULTS: dict[str, Any] = {"task": "forest", "method": None, "weights": None, "tolerance": 0}
+_DEFAULTS: dict[str, Any] = {
+    "task": "forest",
+    "method": None,
+    "weights": None,
+    "tolerance": 0,
+    "relative_tolerance": 0,
+}
 
 _files = together(
     click.argument("journal", type=click.Path(dir_okay=False)),
@@ -41,6 +53,7 @@ _files = together(
     method_options,
     click.option("--weights", type=click.Choice(["unit", "integer", "any"]), help="What you promise."),
     click.option("--tolerance", type=float, metavar="ERROR", help="A bound on the error of one answer."),
+    relative_tolerance_option,
     json_option,
     output_options,
 )
@@ -109,7 +122,10 @@ def tell(journal: str, sheet: str, replace: bool, decimal: str | None) -> None:
     with Journal(journal) as opened:
         if not opened.settings or opened.seed is None:
             raise InputError(f"no questions have been asked from {journal}: start with `cutquery ask`")
-        run, replies = _offline_run(opened, opened.settings, opened.seed), read_sheet(sheet, decimal)
+        run, replies = (
+            _offline_run(opened, _DEFAULTS | opened.settings, opened.seed),
+            read_sheet(sheet, decimal),
+        )
         if not replies:
             raise InputError(f"{sheet} has no answers: fill in its column `answer`")
         try:

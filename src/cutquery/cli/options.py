@@ -52,6 +52,13 @@ method_options = together(
     click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Fixes the run. Drawn if left out."),
 )
 
+relative_tolerance_option = click.option(
+    "--relative-tolerance",
+    type=float,
+    metavar="SHARE",
+    help="An answer may also be off by this share of the true cut: 0.01 for 1%.",
+)
+
 promise_options = together(
     click.option(
         "--weights",
@@ -61,6 +68,7 @@ promise_options = together(
     click.option(
         "--tolerance", type=float, metavar="ERROR", help="A bound on the absolute error of one answer."
     ),
+    relative_tolerance_option,
 )
 
 long_run_options = together(

@@ -61,12 +61,12 @@ def rounding_error(digits: int, terms: int) -> Fraction:
     return Fraction(min(max(terms, 1 << digits // 8), 1 << digits // 3), 1 << digits)
 
 
-def agree(stored: Answer, fresh: Answer, tolerance: Fraction) -> bool:
-    """Whether two answers can be for one cut."""
+def agree(stored: Answer, fresh: Answer, tolerance: Fraction, share: Fraction) -> bool:
+    """Whether two answers can be for one cut, if each may be off by `share` of it as well."""
     old, new = exact(stored), exact(fresh)
     digits = Arithmetic().including([stored, fresh]).rounded_digits(max(old, new))
     rounding = 0 if digits is None else 2 * max(old, new) * rounding_error(digits, 1 << digits)
-    return abs(old - new) <= tolerance + rounding
+    return abs(old - new) <= tolerance + rounding + share * (abs(old) + abs(new) + tolerance) / (1 - share)
 
 
 def _binary_places_and_digits(floats: Sequence[float]) -> tuple[int, int]:

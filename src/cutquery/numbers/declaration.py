@@ -13,6 +13,8 @@ class Declaration:
     weights: Promise
     #: The bound on the absolute error of one answer, in the unit of the answers.
     tolerance: Fraction
+    #: An answer may be off by this share of the true cut as well.
+    relative_tolerance: Fraction
     #: What an answer of 1 weighs.
     unit: Fraction
     #: The type in which to report weights, where the answers' own type does not show it.

@@ -43,7 +43,8 @@ class Scale:
     def __init__(self, declared: Declaration, degrees: Sequence[Answer]) -> None:
         self._declared, self._n, self._unit = declared, declared.n, declared.unit
         self._tolerance = declared.tolerance
-        self._largest = _total(degrees) + (len(degrees) + 1) * self._tolerance
+        self._share = declared.relative_tolerance
+        self._largest = (_total(degrees) + (len(degrees) + 1) * self._tolerance) / (1 - self._share)
         self._below_any_rounding = self._tolerance / 2**20
         if self._tolerance and (clear := [d for d in map(exact, degrees) if d > self._tolerance]):
             self._below_any_rounding = min(self._below_any_rounding, min(clear) / 2**60)
@@ -52,7 +53,7 @@ class Scale:
     def _fit(self, seen: Arithmetic) -> None:
         self._seen = seen
         self._digits = seen.rounded_digits(self._largest)
-        self._error = self._tolerance
+        self._error = self._tolerance + self._share * self._largest / 2
         if self._digits is not None:
             self._error += self._largest / 2 * rounding_error(self._digits, self._n**2 // 4)
         # A promise of whole weights lets an error below one half be rounded away.
@@ -86,13 +87,14 @@ class Scale:
 
     def error_of(self, answer: Fraction, size: int) -> Fraction:
         """The bound on the error of the answer for one set of `size` vertices."""
+        declared = self._tolerance + self._share * (abs(answer) + self._tolerance) / (1 - self._share)
         if self._digits is None:
-            return self._tolerance
+            return declared
         rounding = abs(answer) * rounding_error(self._digits, size * (self._n - size))
         if self._largest * self._seen.denominator < 2 ** (self._digits + 8):
             # No answer is finer than the total's last digits, so they may be differences of large sums.
             rounding += abs(answer) / 2 ** (self._digits * 3 // 8) + self._largest / 2**self._digits
-        return min(self._error, self._tolerance + rounding)
+        return min(self._error, declared + rounding)
 
     def is_zero(self, answer: Answer) -> bool:
         """Whether nothing leaves a set with this answer.

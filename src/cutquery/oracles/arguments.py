@@ -53,11 +53,15 @@ def sort_key(label: Hashable) -> tuple[str, Any]:
     return type(label).__name__, label if isinstance(label, int | float | str) else repr(label)
 
 
-def check_promises(weights: object, tolerance: object) -> None:
+def check_promises(weights: object, tolerance: object, relative_tolerance: object) -> None:
     if not (weights is None or (isinstance(weights, str) and weights in ("unit", "integer"))):
         raise InputError(f"weights must be 'unit', 'integer' or None, not {weights!r}")
     if not 0 <= _as_float(tolerance) < math.inf:
         raise InputError(f"tolerance must be a finite number that is not negative, not {tolerance!r}")
+    if not 0 <= _as_float(relative_tolerance) < 1:
+        raise InputError(
+            f"relative_tolerance must be a share below 1, such as 0.01 for 1%, not {relative_tolerance!r}"
+        )
 
 
 def checked_count(name: str, value: object, least: int) -> int:

@@ -29,7 +29,8 @@ class Oracle:
     in S: an int of any size, a Fraction, a Decimal, a float or a NumPy scalar.
 
     `weights` promises that every edge weighs 1 (`"unit"`) or a whole number (`"integer"`). With None,
-    any weights that are not negative will do. `tolerance` bounds the absolute error of one answer.
+    any weights that are not negative will do. An answer is within `tolerance`, plus the share
+    `relative_tolerance` of the true cut.
 
     An oracle that holds a process or a connection releases it on `close()`, or after a `with` block.
 
@@ -45,17 +46,28 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float = 0,
+        relative_tolerance: float = 0,
     ) -> None:
         labels = checked_labels(vertices)
-        self._adopt(SetFunction(checked_function(cut), labels), labels, weights, tolerance)
+        self._adopt(
+            SetFunction(checked_function(cut), labels), labels, weights, tolerance, relative_tolerance
+        )
 
     @classmethod
     def from_mask(
-        cls, cut: Callable[[Flags], object], n: int, *, weights: Promise = None, tolerance: float = 0
+        cls,
+        cut: Callable[[Flags], object],
+        n: int,
+        *,
+        weights: Promise = None,
+        tolerance: float = 0,
+        relative_tolerance: float = 0,
     ) -> Self:
         """`cut` gets a bool array of length n, which it may keep or change. The labels are 0..n-1."""
         labels = range(checked_count("n", n, least=0))
-        return cls._from_source(MaskFunction(checked_function(cut), len(labels)), labels, weights, tolerance)
+        return cls._from_source(
+            MaskFunction(checked_function(cut), len(labels)), labels, weights, tolerance, relative_tolerance
+        )
 
     @classmethod
     def from_batch(
@@ -65,6 +77,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float = 0,
+        relative_tolerance: float = 0,
         batch_size: int | None = None,
     ) -> Self:
         """`cuts` gets a list of frozensets, and returns their cuts in the same order.
@@ -75,12 +88,22 @@ class Oracle:
         labels = checked_labels(vertices)
         size = None if batch_size is None else checked_count("batch_size", batch_size, least=1)
         return cls._from_source(
-            BatchFunction(checked_function(cuts), labels, size), labels, weights, tolerance
+            BatchFunction(checked_function(cuts), labels, size),
+            labels,
+            weights,
+            tolerance,
+            relative_tolerance,
         )
 
     @classmethod
     def from_graph(
-        cls, graph: Any, *, weights: Promise = None, tolerance: float = 0, weight: str | None = "weight"
+        cls,
+        graph: Any,
+        *,
+        weights: Promise = None,
+        tolerance: float = 0,
+        relative_tolerance: float = 0,
+        weight: str | None = "weight",
     ) -> Self:
         """Hide a NetworkX graph, a symmetric SciPy or NumPy matrix, or the result of `read_graph`.
 
@@ -92,7 +115,7 @@ class Oracle:
 
         edges = edges_of(graph, weight)
         source = GraphSource(edges)
-        oracle = cls._from_source(source, edges.vertices, weights, tolerance)
+        oracle = cls._from_source(source, edges.vertices, weights, tolerance, relative_tolerance)
         if weights is not None:
             u, v, counts = source.merged_edges()
             one = source.unit.denominator
@@ -113,6 +136,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float = 0,
+        relative_tolerance: float = 0,
         batch_size: int = 100,
         timeout: float | None = 60,
     ) -> Self:
@@ -123,9 +147,9 @@ class Oracle:
         """
         from cutquery.oracles.program import ProgramSource
 
-        check_promises(weights, tolerance)
+        check_promises(weights, tolerance, relative_tolerance)
         source = ProgramSource(command, optional_labels(vertices), batch_size, timeout)
-        return cls._from_source(source, source.labels, weights, tolerance)
+        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_http(
@@ -135,6 +159,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float = 0,
+        relative_tolerance: float = 0,
         batch_size: int = 100,
         timeout: float | None = 60,
         retries: int = 5,
@@ -148,9 +173,9 @@ class Oracle:
         """
         from cutquery.oracles.http.client import ServiceSource
 
-        check_promises(weights, tolerance)
+        check_promises(weights, tolerance, relative_tolerance)
         source = ServiceSource(url, optional_labels(vertices), batch_size, timeout, retries, token_env)
-        return cls._from_source(source, source.labels, weights, tolerance)
+        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_sql(
@@ -160,6 +185,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float = 0,
+        relative_tolerance: float = 0,
         table: str = "edges",
         schema: str | None = None,
         columns: Sequence[str] = ("source", "target", "weight"),
@@ -171,9 +197,9 @@ class Oracle:
         """
         from cutquery.oracles.sql.table import TableSource
 
-        check_promises(weights, tolerance)
+        check_promises(weights, tolerance, relative_tolerance)
         source = TableSource(database, table, schema, columns, optional_labels(vertices))
-        return cls._from_source(source, source.labels, weights, tolerance)
+        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_netlist(
@@ -183,6 +209,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float | None = None,
+        relative_tolerance: float = 0,
         timeout: float | None = 60,
     ) -> Self:
         """The resistor network in a SPICE file, simulated by ngspice. Weights are in siemens.
@@ -192,13 +219,18 @@ class Oracle:
         """
         from cutquery.oracles.spice.circuit import CircuitSource
 
-        check_promises(weights, tolerance or 0)
+        check_promises(weights, tolerance or 0, relative_tolerance)
         source = CircuitSource(netlist, optional_labels(test_points), timeout, tolerance)
-        return cls._from_source(source, source.labels, weights, source.tolerance)
+        return cls._from_source(source, source.labels, weights, source.tolerance, relative_tolerance)
 
     @classmethod
     def from_laplacian(
-        cls, laplacian: Any, *, weights: Promise = None, tolerance: float | None = None
+        cls,
+        laplacian: Any,
+        *,
+        weights: Promise = None,
+        tolerance: float | None = None,
+        relative_tolerance: float = 0,
     ) -> Self:
         """A Laplacian D - A as a SciPy LinearOperator or a matrix, on the labels 0..n-1.
 
@@ -207,9 +239,9 @@ class Oracle:
         """
         from cutquery.oracles.operators.laplacian import LaplacianSource
 
-        check_promises(weights, tolerance or 0)
+        check_promises(weights, tolerance or 0, relative_tolerance)
         source = LaplacianSource(laplacian, tolerance)
-        return cls._from_source(source, range(source.n), weights, source.tolerance)
+        return cls._from_source(source, range(source.n), weights, source.tolerance, relative_tolerance)
 
     @classmethod
     def from_ising(
@@ -219,6 +251,7 @@ class Oracle:
         *,
         weights: Promise = None,
         tolerance: float | None = None,
+        relative_tolerance: float = 0,
     ) -> Self:
         """`energy(s)` is a constant minus the sum over pairs of J[i, j] * s[i] * s[j], with no J negative.
 
@@ -228,29 +261,35 @@ class Oracle:
         """
         from cutquery.oracles.operators.ising import IsingSource
 
-        check_promises(weights, tolerance or 0)
+        check_promises(weights, tolerance or 0, relative_tolerance)
         labels = range(checked_count("n", n, least=0))
         source = IsingSource(checked_function(energy), len(labels), tolerance)
-        return cls._from_source(source, labels, weights, source.tolerance)
+        return cls._from_source(source, labels, weights, source.tolerance, relative_tolerance)
 
     @classmethod
-    def _from_source(cls, source: Source, labels: Labels, weights: Promise, tolerance: float) -> Self:
+    def _from_source(
+        cls, source: Source, labels: Labels, weights: Promise, tolerance: float, relative_tolerance: float
+    ) -> Self:
         oracle = cls.__new__(cls)
-        oracle._adopt(source, labels, weights, tolerance)
+        oracle._adopt(source, labels, weights, tolerance, relative_tolerance)
         return oracle
 
-    def _adopt(self, source: Source, labels: Labels, weights: Promise, tolerance: float) -> None:
-        check_promises(weights, tolerance)
+    def _adopt(
+        self, source: Source, labels: Labels, weights: Promise, tolerance: float, relative_tolerance: float
+    ) -> None:
+        check_promises(weights, tolerance, relative_tolerance)
         self._source: Source = source
         self.vertices: Sequence[Hashable] = labels
         self.weights: Promise = weights
         self.tolerance: float = float(tolerance)
+        self.relative_tolerance: float = float(relative_tolerance)
 
     @property
     def _declaration(self) -> Declaration:
         unit = self._source.unit
         tolerance = Fraction(self.tolerance) / unit
-        return Declaration(len(self.vertices), self.weights, tolerance, unit, self._source.number_type)
+        relative, number_type = Fraction(self.relative_tolerance), self._source.number_type
+        return Declaration(len(self.vertices), self.weights, tolerance, relative, unit, number_type)
 
     def close(self) -> None:
         self._source.close()
@@ -264,4 +303,5 @@ class Oracle:
     def __repr__(self) -> str:
         promise = f", weights={self.weights!r}" if self.weights else ""
         tolerance = f", tolerance={self.tolerance:g}" if self.tolerance else ""
-        return f"Oracle({len(self.vertices):,} vertices{promise}{tolerance})"
+        relative = f", relative_tolerance={self.relative_tolerance:g}" if self.relative_tolerance else ""
+        return f"Oracle({len(self.vertices):,} vertices{promise}{tolerance}{relative})"

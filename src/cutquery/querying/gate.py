@@ -195,8 +195,9 @@ class Gate:
         except BaseException:
             journal.set_spent(self._spent_before + self.queries)
             raise
+        share = self._oracle._declaration.relative_tolerance
         for key, (members, old, terms) in zip(keys, checks, strict=True):
-            if key in fresh and not agree(old, fresh[key], 2 * terms * self._tolerance):
+            if key in fresh and not agree(old, fresh[key], 2 * terms * self._tolerance, share):
                 raise journal.of_another_graph(
                     f"by its answers cut({shown(self.labels(members))}) is {brief(self._true(old))}, "
                     f"and the oracle now says {brief(self._true(fresh[key]))}"

@@ -53,7 +53,7 @@ class _Replay(Source):
 
 
 class OfflineRun:
-    """`settings` holds `vertices`, `method`, `weights`, `tolerance` and a random name, `run`."""
+    """`settings` holds `vertices`, `method`, the promises, and a random name, `run`."""
 
     def __init__(
         self, journal: Journal, task: Callable[..., Any], settings: Mapping[str, Any], seed: int
@@ -66,7 +66,8 @@ class OfflineRun:
     def step(self) -> Step:
         settings = self._settings
         source = _Replay(self._journal.answers, self._keys)
-        oracle = Oracle._from_source(source, self._labels, settings["weights"], settings["tolerance"])
+        promises = settings["weights"], settings["tolerance"], settings["relative_tolerance"]
+        oracle = Oracle._from_source(source, self._labels, *promises)
         method = {"method": settings["method"]} if settings["method"] else {}
         try:
             return Step(result=self._task(oracle, rng=self._seed, **method))

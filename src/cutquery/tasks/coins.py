@@ -45,6 +45,7 @@ def weigh_coins(
     *,
     weights: Promise = None,
     tolerance: float = 0,
+    relative_tolerance: float = 0,
     **options: Unpack[Options],
 ) -> Coins:
     """Find the coins that weigh anything, and their weights. `weigh(S)` returns the weight of a set of them.
@@ -63,7 +64,9 @@ def weigh_coins(
     labels = checked_labels(coins)
     # Join every coin to one more vertex, and a sum is a cut. So weighings pass through the same gate.
     star = _Star(weigh, frozenset(labels))
-    oracle = Oracle(star, [*labels, _Hub.PAN], weights=weights, tolerance=tolerance)
+    oracle = Oracle(
+        star, [*labels, _Hub.PAN], weights=weights, tolerance=tolerance, relative_tolerance=relative_tolerance
+    )
     method = "guess-and-fix" if weights is None else "bshouty"
     run = Run(oracle, method, options)
     heavy, amounts = solve_without_degrees(run, _weigh_all) or (indices([]), indices([]))

@@ -1,6 +1,10 @@
 """The methods that `method=` chooses from."""
 
+from functools import partial
+
 from cutquery.algorithms.auto.method import auto
+from cutquery.algorithms.reconstruction.bipartite import Routine
+from cutquery.algorithms.reconstruction.general import all_edges
 from cutquery.algorithms.search import search
 from cutquery.algorithms.theorems.deterministic import deterministic
 from cutquery.algorithms.theorems.randomized import randomized
@@ -14,6 +18,7 @@ METHODS: dict[str, Algorithm[None]] = {
     "deterministic": deterministic,
     "search": search,
 }
+RECONSTRUCTIONS = ("auto", "randomized", "deterministic")
 
 
 def method_named(method: str, oracle: Oracle) -> Algorithm[None]:
@@ -22,6 +27,14 @@ def method_named(method: str, oracle: Oracle) -> Algorithm[None]:
     if method == "deterministic":
         require_unit_weights(oracle)
     return METHODS[method]
+
+
+def reconstruction_named(method: str, oracle: Oracle) -> Algorithm[None]:
+    if not isinstance(method, str) or method not in RECONSTRUCTIONS:
+        raise InputError(f"reconstruct has no method {method!r}: choose one of {', '.join(RECONSTRUCTIONS)}")
+    routine = Routine(shuffles=method != "deterministic", counts_edges=oracle.weights == "unit")
+    only_rounds = not (oracle.tolerance or oracle.relative_tolerance)
+    return partial(all_edges, routine=routine, only_rounds=only_rounds)
 
 
 def require_unit_weights(oracle: Oracle) -> None:
