@@ -6,14 +6,46 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
+
+
+class bfloat16(float):
+    """A float that was computed with 8 binary digits. NumPy has no such type; this is named like its own."""
+
 
 #: A weight, as the user gives it or gets it back.
 Number = int | float | Fraction | Decimal
-# Narrow NumPy floats keep their type, because it tells how precise they are.
-Answer = Number | np.float32 | np.float16
+# Narrow floats keep their type, because it tells how precise they are.
+Answer = Number | np.float32 | np.float16 | bfloat16
+
+
+def unwrapped(value: Any) -> Any:
+    """The number in a NumPy, JAX or PyTorch array of one element, in a type of the same precision.
+
+    Anything else is returned as it is.
+    """
+    if not hasattr(type(value), "__array__"):
+        return value
+    array = on_host(value)
+    return array.flat[0] if array.size == 1 else value
+
+
+def on_host(array: Any) -> NDArray[Any]:
+    """An array of any library or device as NumPy's, without gradients and in the same precision."""
+    if hasattr(array, "detach"):  # PyTorch
+        array = array.detach().cpu()
+        if str(array.dtype) == "torch.bfloat16":
+            return _as_bfloat16(np.asarray(array.float()))
+    array = np.asanyarray(array)
+    is_bfloat16 = array.dtype.type.__name__ == "bfloat16"  # JAX adds that type to NumPy
+    return _as_bfloat16(array.astype(np.float32)) if is_bfloat16 else cast(NDArray[Any], array)
+
+
+def _as_bfloat16(values: NDArray[np.float32]) -> NDArray[np.object_]:
+    return np.array(list(map(bfloat16, values.flat)), object).reshape(values.shape)
 
 
 def exact(answer: Answer) -> Fraction:
@@ -23,7 +55,8 @@ def exact(answer: Answer) -> Fraction:
 def times(answer: Answer, factor: Fraction) -> Answer:
     """The answer in another unit. A float stays one, since its type says that it may be rounded."""
     product = exact(answer) * factor
-    if isinstance(answer, float | np.floating) and abs(product) < float(np.finfo(type(answer)).max):
+    same_range: Any = np.float32 if isinstance(answer, bfloat16) else type(answer)
+    if isinstance(answer, float | np.floating) and abs(product) < float(np.finfo(same_range).max):
         return type(answer)(float(product))
     return product.numerator if product.denominator == 1 else product
 
@@ -46,14 +79,13 @@ def checked(answer: Any, place: int, tolerance: float) -> Answer:
         return int(answer)
     if type(answer) is np.float64 and 0 <= answer < math.inf:
         return float(answer)
-    if isinstance(answer, np.ndarray) and answer.size == 1:
-        answer = answer.flat[0]
+    answer = unwrapped(answer)
     number: Answer
     if isinstance(answer, bool | np.bool_):
         raise BadAnswer(place, "the oracle must return the total weight that leaves the set, not yes or no:")
     if isinstance(answer, int | np.integer):
         number = int(answer)
-    elif isinstance(answer, Fraction | Decimal | np.float32 | np.float16):
+    elif isinstance(answer, Fraction | Decimal | np.float32 | np.float16 | bfloat16):
         number = answer
     elif isinstance(answer, numbers.Rational):
         number = Fraction(int(answer.numerator), int(answer.denominator))

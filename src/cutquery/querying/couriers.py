@@ -137,6 +137,10 @@ class ExecutorCourier(Courier):
                     del running[future]
 
 
+def courier_for(source: Source, executor: Executor | None) -> Courier:
+    return Courier(source) if executor is None else ExecutorCourier(source, executor)
+
+
 def _is_dask(executor: object) -> bool:
     return type(executor).__module__.startswith("distributed.")
 
