@@ -6,7 +6,7 @@ from cutquery.algorithms.checks.closing import closing_sets
 from cutquery.algorithms.checks.light_edges import Precision, TooLight, join_by_light_edges
 from cutquery.algorithms.checks.sanity import is_nearly_empty
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.algorithms.toolkit.steps import Contradiction, staged
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 from cutquery.errors import PrecisionError
@@ -28,12 +28,16 @@ _TOO_LIGHT = (
 )
 
 
+def ask_closing_sets(run: Run, problem: Problem) -> Steps[None]:
+    """What `close` will need, so that it can share a round with other checks."""
+    yield Batch.of(_unions(run, problem))
+
+
 def close(run: Run, problem: Problem, degrees: list[Answer]) -> None:
     """A cut that is not zero contradicts exact answers. With inexact ones, it is an edge that noise hid."""
     found, scale = problem.found, run.scale
-    trust_degrees = is_nearly_empty(problem) and not scale.may_hide_weight
     alone = np.flatnonzero(np.bincount(found.partition.roots(), minlength=1) == 1)
-    unions = closing_sets(found, trust_degrees)
+    unions = _unions(run, problem)
     closed = Sets.joined([Sets.singletons(alone), unions])
     answers = [*map(degrees.__getitem__, alone.tolist()), *ask(run, "closure", unions)]
     amounts = amounts_of(run, Batch.of(closed), answers)
@@ -45,6 +49,11 @@ def close(run: Run, problem: Problem, degrees: list[Answer]) -> None:
         _find_light_edges(run)
     if (found.edges.weights <= _NEAR_NOISE * scale.noise).any():
         ask(run, "confirm", Sets.pairs(found.edges.u, found.edges.v))
+
+
+def _unions(run: Run, problem: Problem) -> Sets:
+    trust_degrees = is_nearly_empty(problem) and not run.scale.may_hide_weight
+    return closing_sets(problem.found, trust_degrees)
 
 
 def _find_light_edges(run: Run) -> None:

@@ -27,7 +27,7 @@ def cost_of(run: Run) -> dict[str, Any]:
     }
 
 
-def subgraph_of(run: Run) -> dict[str, Any]:
+def subgraph_of(run: Run, missing_below: float = 0.0) -> dict[str, Any]:
     """The fields of `results.Subgraph`."""
     label_of, (u, v, _) = run.oracle.vertices.__getitem__, run.found.edges
     edges = zip(map(label_of, u.tolist()), map(label_of, v.tolist()), _weights(run), strict=True)

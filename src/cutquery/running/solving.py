@@ -1,19 +1,20 @@
 """The course of a run on a graph: the degrees, the checks, the method, and the proof that nothing is left."""
 
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from cutquery.algorithms.checks import sanity
 from cutquery.algorithms.last_queries import affordable_searches
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
-from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.algorithms.toolkit.steps import Steps, staged, together
 from cutquery.batches.arrays import Indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 from cutquery.numbers.scale import GrowingScale, Scale
 from cutquery.querying.gate import OutOfBudget
-from cutquery.running.closing import close
+from cutquery.running.closing import ask_closing_sets, close
+from cutquery.running.degree_check import check_degrees
 from cutquery.running.driver import amounts_of, ask, drive, rescaling
 from cutquery.running.run import Run
 
@@ -28,6 +29,14 @@ def solve(
     With `stop_at_zero`, the first set that nothing leaves raises `ZeroCut`. None means that the budget ended.
     """
     return run.carry_out(lambda: _solve(run, algorithm, spanning, stop_at_zero))
+
+
+def solve_every_edge(run: Run, algorithm: Algorithm[None]) -> float:
+    """`solve`, for an algorithm that finds every edge. Returns the weight below which some may be missing."""
+    solve(run, algorithm)
+    if run.complete and run.scale.noise:
+        check_degrees(run)
+    return 0.0
 
 
 def solve_without_degrees(run: Run, algorithm: Algorithm[T]) -> T | None:
@@ -52,15 +61,27 @@ def _solve(run: Run, algorithm: Algorithm[T], spanning: bool, stop_at_zero: bool
 
     def attempt() -> T:
         problem = run.new_problem(amounts_of(run, Batch.of(singletons), degrees))
-        drive(run, staged("sanity", sanity.check_at_start(problem, is_unit, large_set is None)))
-        steps = algorithm(problem)
+        opening = staged("sanity", sanity.check_at_start(problem, is_unit, large_set is None))
+        # A check in a round of its own stops a wrong function sooner, but `fit` is chosen for its few rounds.
+        if run.method != "fit" or (is_frugal and run.gate.room < run.n**2):
+            drive(run, opening)
+        steps = _alongside(opening, algorithm(problem))
         result = _drive_frugally(run, problem, steps) if is_frugal else drive(run, steps)
-        drive(run, staged("sanity", sanity.check_at_end(problem, is_unit, large_set)))
+        checks = [staged("sanity", sanity.check_at_end(problem, is_unit, large_set))]
+        if spanning and not stop_at_zero:  # a zero would end the run before the check had its say
+            checks.append(staged("closure", ask_closing_sets(run, problem)))
+        drive(run, together(checks))
         if spanning:
             close(run, problem, degrees)
         return result
 
     return rescaling(run, attempt)
+
+
+def _alongside(check: Steps[None], algorithm: Steps[T]) -> Steps[T]:
+    """Ask what is left of the check in the algorithm's first round. The check sees its answers first."""
+    both: list[Steps[Any]] = [check, algorithm]
+    return cast(T, (yield from together(both))[1])
 
 
 def _check_and_watch_for_zeros(run: Run) -> Indices | None:

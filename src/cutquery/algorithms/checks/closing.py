@@ -5,6 +5,10 @@ import numpy as np
 from cutquery.algorithms.toolkit.findings import Findings
 from cutquery.batches.sets import Sets
 
+# Errors in a vertex's edges add up to about this many times the noise. It only decides which cuts are asked
+# early: more would ask some in vain, and less would see a closed component later.
+_EXPLAINED_WITHIN = 16
+
 
 def closing_sets(found: Findings, trust_degrees: bool) -> Sets:
     """A few unions of components whose cuts are all zero only if no edge joins two components.
@@ -16,16 +20,14 @@ def closing_sets(found: Findings, trust_degrees: bool) -> Sets:
     parts = found.partition.parts()
     is_in_doubt = parts.sums(found.unexplained) != 0 if trust_degrees else True
     parts = parts.take(np.flatnonzero((parts.sizes > 1) & is_in_doubt))
-    number = parts.owners
-    return Sets.of(
-        parts.members[number >> bit & 1 == 1] for bit in range(max(len(parts) - 1, 0).bit_length())
-    )
+    number, bits = parts.owners, max(len(parts) - 1, 0).bit_length()
+    return Sets.of(parts.members[number >> bit & 1 == 1] for bit in range(bits))
 
 
 def explained_components(found: Findings, noise: int) -> Sets:
     """The components in which the edges found account for all the weight, as far as the noise shows."""
     roots = found.partition.roots()
     is_open = np.zeros(len(roots), bool)
-    is_open[roots[found.unexplained > 16 * noise]] = True
+    is_open[roots[found.unexplained > _EXPLAINED_WITHIN * noise]] = True
     members = np.flatnonzero(~is_open[roots])
     return Sets.by_label(roots[members], members)

@@ -9,27 +9,43 @@ here depends on the seed.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
 
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.algorithms.toolkit.steps import Contradiction, Steps
+from cutquery.algorithms.toolkit.steps import Contradiction, Steps, together
 from cutquery.batches.arrays import Indices, indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
+
+Exact = TypeVar("Exact", int, Fraction)
 
 _NO_CUT = (
     "these answers fit no undirected graph: {}. Does the function follow edges one way only, count "
     "anything but the weight that leaves the set, or vary? If it only rounds, declare a tolerance:"
 )
 _IDENTITY = "the first four should add up to the same as the last three"
+_IDENTITY_SETS = 7
 
+# A run on fewer vertices asks too little to expose a mistake by chance, so it gets every check.
 _SMALL_GRAPH = 64
+# A larger graph with edges at fewer vertices than this is spared the identity, and its ten queries.
+_NEARLY_EMPTY = 48
+# With edges at fewer vertices, two of them may not be left for the identity at the end.
+_FEWEST_FOR_A_CHANGE = 8
+# An edge this many times lighter than its ends' degrees may be rounding. Lower would check more real edges.
+_SUSPICIOUSLY_LIGHT = 1000
+# Rounding errors can cancel in one trial of the identity. Each further one costs three queries.
+_TRIALS_AT_A_LIGHT_EDGE = 6
+# About 2^32 over the golden ratio, whose multiples spread most evenly.
+_GOLDEN_STEP = 2654435761
 
 
 def is_nearly_empty(problem: Problem) -> bool:
     """Such a graph costs so little beyond its degrees that a few checks would be a large share."""
-    return problem.n >= _SMALL_GRAPH and _active(problem) < 48
+    return problem.n >= _SMALL_GRAPH and _active(problem) < _NEARLY_EMPTY
 
 
 def identity_sets(a: Indices, b: Indices, c: Indices, d: Indices) -> list[Indices]:
@@ -44,28 +60,33 @@ def check_at_start(problem: Problem, is_unit: bool, ask: bool = True) -> Steps[N
         _check_largest_degree(problem, order, is_unit)
     if n < 4 or not ask:
         return
-    active = _active(problem)
-    # Nothing leaves a vertex of degree 0, so moving all of those across changes no cut.
+    yield from together([_check_isolated_vertices(problem, order), _check_quarters(problem, order)])
+
+
+def _check_isolated_vertices(problem: Problem, order: Indices) -> Steps[None]:
+    """Nothing leaves a vertex of degree 0, so moving all of those across changes no cut."""
+    active, nobody = _active(problem), order[:0]
     if not active:
-        moved = [(np.setdiff1d(order, pair), order[:0]) for pair in (order[:2], order[:3:2], order[-2:])]
+        reason = "every vertex on its own has a cut of 0, so this set must too"
+        twins = [(np.setdiff1d(order, pair), nobody) for pair in (order[:2], order[[0, 2]], order[-2:])]
+    elif 2 < active < problem.n:
+        reason = "the vertices in neither set have cuts of 0, so these two cuts must be equal"
+        twins = [(order[1:active], order[:1])]
     else:
-        moved = [(order[1:active], order[:1])] if 2 < active < n else []
-    has_identity = active >= 4 and not is_nearly_empty(problem)
-    identity = identity_sets(*_quarters(order, active)) if has_identity else []
-    answers = (
-        yield Batch.of(Sets.of([*identity, *(members for pair in moved for members in pair)]))
-    ).tolist()
-    for i, pair in enumerate(moved):
-        first, second = answers[len(identity) + 2 * i :][:2]
-        if abs(first - second) > 2 * problem.noise * (n - active + 1):
-            reason = (
-                "every vertex on its own has a cut of 0, so this set must too"
-                if not active
-                else "the vertices in neither set have cuts of 0, so these two cuts must be equal"
-            )
-            raise Contradiction(_NO_CUT.format(reason), [*filter(len, pair), order[-1:]])
-    if identity:
-        _check_identity(identity, answers[:7], problem.noise, _NO_CUT.format(_IDENTITY))
+        return
+    answers = yield Batch.of(Sets.of(members for twin in twins for members in twin))
+    # Each answer may be off by the noise, and each moved vertex may have a cut of twice that.
+    allowed = 2 * problem.noise * (problem.n - active + 1)
+    for twin, (first, second) in zip(twins, answers.reshape(-1, 2).tolist(), strict=True):
+        if abs(first - second) > allowed:
+            raise Contradiction(_NO_CUT.format(reason), [*filter(len, twin), order[-1:]])
+
+
+def _check_quarters(problem: Problem, order: Indices) -> Steps[None]:
+    if (active := _active(problem)) >= 4 and not is_nearly_empty(problem):
+        sets = identity_sets(*_quarters(order, active))
+        answers = yield Batch.of(Sets.of(sets))
+        _check_identity(sets, answers.tolist(), problem.noise, _NO_CUT.format(_IDENTITY))
 
 
 def sets_before_degrees(n: int) -> list[Indices]:
@@ -80,7 +101,8 @@ def sets_before_degrees(n: int) -> list[Indices]:
 
 def check_before_degrees(sets: list[Indices], answers: Sequence[int], noise: int) -> None:
     _check_identity(sets, answers, noise, _NO_CUT.format(_IDENTITY))
-    a, b, c, d, ab, ac, bc = range(7)
+    a, b, c, d, ab, ac, bc = range(_IDENTITY_SETS)
+    # In each trio, the third set is what the first two differ by, up to complements.
     for trio in (b, ab, a), (ac, d, b), (bc, d, a), (c, d, ab):
         first, second, third = (answers[i] for i in trio)
         if abs(first - second) > third + 3 * noise:
@@ -90,7 +112,7 @@ def check_before_degrees(sets: list[Indices], answers: Sequence[int], noise: int
 
 def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = None) -> Steps[None]:
     """Four queries set new answers against one for a large set from the start. The rest is mostly free."""
-    found, order, active = problem.found, _heaviest_first(problem), _active(problem)
+    found = problem.found
     if not problem.noise:
         for vertex in np.flatnonzero(found.unexplained < 0)[:1]:
             reason = "the edges found at this vertex weigh more than its cut"
@@ -101,33 +123,48 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
             ends = [indices(members) for members in ([u[i]], [v[i]], [u[i], v[i]])]
             yield Batch.of(Sets.of(ends))
             raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
-    if problem.n < _SMALL_GRAPH and len(weights):
-        yield from _check_lightest_edge(problem, order[:active])
-    if active >= 8 and not is_nearly_empty(problem):
-        c = _quarters(order, active)[2] if first_asked is None else first_asked
-        a, b = np.split(order[~np.isin(order, c)][2:4], 2)
-        sets = identity_sets(a, b, c, np.concatenate((a, b, c)))
-        reason = (
-            f"the oracle's answers changed during the run, or are no undirected cut: {_IDENTITY}, "
-            "and the first three are from the start:"
-        )
-        _check_identity(sets, (yield Batch.of(Sets.of(sets))).tolist(), problem.noise, reason)
+    yield from together([_check_lightest_edge(problem), _check_for_change(problem, first_asked)])
 
 
-def _check_lightest_edge(problem: Problem, active: Indices) -> Steps[None]:
+def _check_for_change(problem: Problem, first_asked: Indices | None) -> Steps[None]:
+    """The identity, with three answers from the start of the run and four from its end."""
+    order, active = _heaviest_first(problem), _active(problem)
+    if active < _FEWEST_FOR_A_CHANGE or is_nearly_empty(problem):
+        return
+    c = _quarters(order, active)[2] if first_asked is None else first_asked
+    a, b = np.split(order[~np.isin(order, c)][2:4], 2)  # the two heaviest were asked with C at the start
+    sets = identity_sets(a, b, c, np.concatenate((a, b, c)))
+    reason = (
+        f"the oracle's answers changed during the run, or are no undirected cut: {_IDENTITY}, "
+        "and the first three are from the start:"
+    )
+    _check_identity(sets, (yield Batch.of(Sets.of(sets))).tolist(), problem.noise, reason)
+
+
+def _check_lightest_edge(problem: Problem) -> Steps[None]:
     """Undeclared rounding looks like a very light edge. A small run may meet nothing else that exposes it."""
     edges = problem.found.edges
+    if problem.n >= _SMALL_GRAPH or not len(edges.u):
+        return
     weight, u, v = min(zip(edges.weights.tolist(), edges.u, edges.v, strict=True))
-    if 1000 * weight < problem.degrees[u] + problem.degrees[v]:
-        others = active[(active != u) & (active != v)][:6, None]
+    if _SUSPICIOUSLY_LIGHT * weight < problem.degrees[u] + problem.degrees[v]:
+        active = _heaviest_first(problem)[: _active(problem)]
+        others = active[(active != u) & (active != v)][:_TRIALS_AT_A_LIGHT_EDGE, None]
         trials = [identity_sets(indices([u]), indices([v]), c, np.append(c, [u, v])) for c in others]
         answers = (yield Batch.of(Sets.of(members for sets in trials for members in sets))).tolist()
         for i, sets in enumerate(trials):
-            _check_identity(sets, answers[7 * i : 7 * i + 7], problem.noise, _NO_CUT.format(_IDENTITY))
+            own_answers = answers[i * _IDENTITY_SETS : (i + 1) * _IDENTITY_SETS]
+            _check_identity(sets, own_answers, problem.noise, _NO_CUT.format(_IDENTITY))
+
+
+def identity_gap(answers: Sequence[Exact]) -> Exact:
+    """How far the answers for `identity_sets` are from those of any undirected graph."""
+    a, b, c, d, ab, ac, bc = answers
+    return abs(a + b + c + d - ab - ac - bc)
 
 
 def _check_identity(sets: list[Indices], answers: Sequence[int], noise: int, reason: str) -> None:
-    if abs(sum(answers[:4]) - sum(answers[4:])) > 7 * noise:
+    if identity_gap(answers) > _IDENTITY_SETS * noise:
         raise Contradiction(reason, sets)
 
 
@@ -157,4 +194,4 @@ def _heaviest_first(problem: Problem) -> Indices:
 
 def _scattered(n: int) -> Indices:
     """A fixed order that parts neighbouring labels, so that many edges leave its first half."""
-    return np.argsort((np.arange(n) + 1) * 2654435761 % 2**32)
+    return np.argsort((np.arange(n) + 1) * _GOLDEN_STEP % 2**32)
