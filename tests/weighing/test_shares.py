@@ -56,5 +56,5 @@ def test_piles_are_decoded_in_waves(monkeypatch):
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 3, 450)
     left = rng.integers(weights + 1)
-    assert learn(Sharer(Rules(unit=1, rows=15)), weights, left, groups=2) < 450
+    assert learn(Sharer(Rules(quantum=1, rows=15)), weights, left, groups=2) < 450
     assert learn(trusting(weights), weights, left, groups=2) < 900

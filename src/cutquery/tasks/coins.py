@@ -92,7 +92,7 @@ def _weigh_all(problem: Problem) -> Steps[tuple[Indices, Amounts]]:
     order = problem.rng.permutation(coins) if problem.quantum is None else np.arange(coins)
     total = yield from staged("total", cuts(problem, Sets.of([order])))
     everything = Piles(indices([0]), indices([0]), indices([coins]), total)
-    rules = Rules(problem.quantum, insist=True, slack=problem.noise)
+    rules = Rules(problem.quantum, never_guesses=True, noise=problem.noise)
     search = heavy_coins(everything, partial(_Pan, problem, order), rules)
     _, places, weights = yield from staged("halving", search)
     if problem.noise:

@@ -46,24 +46,27 @@ _small_layout = lru_cache(maxsize=None)(_layout)
 class Guesses:
     """Several matrices, decoded side by side. Their rows and slots are numbered end to end.
 
-    `batches[i]` lists the piles of `layouts[i]`, those most likely to split first. `slack` bounds the
+    `batches[i]` lists the piles of `layouts[i]`, those most likely to split first. `noise` bounds the
     error of one weighing.
     """
 
     def __init__(
-        self, batches: Sequence[Indices], layouts: Sequence[Layout], weights: Amounts, slack: int
+        self, batches: Sequence[Indices], layouts: Sequence[Layout], weights: Amounts, noise: int
     ) -> None:
         rows = indices([len(layout.pools) for layout in layouts])
         first_row = offsets(rows)[:-1]
         self._matrix = np.repeat(np.arange(len(rows)), rows)
         self._row = np.arange(rows.sum()) - first_row[self._matrix]
-        self._tolerance = 4 * int(rows.max()) * slack
-        self._is_exact = not slack
+        self._tolerance = 4 * int(rows.max()) * noise
+        self._is_exact = not noise
 
         slots = np.concatenate([x.slots + first for x, first in zip(layouts, first_row, strict=True)])
         places = np.concatenate([layout.places for layout in layouts])
         piles = np.concatenate(batches)
-        piles = piles[np.lexsort((weights[piles], np.cumsum(places == 0)))]
+        # Within a slot, weights must not fall as multipliers rise. Then each full pile outweighs all those
+        # below it together, so the slot's total can be read from the top like a binary number.
+        slot_number = np.cumsum(places == 0)
+        piles = piles[np.lexsort((weights[piles], slot_number))]
         # Entry (slot, place) is a pile, or -1 for an empty place.
         self._piles = np.full((len(self._row), places.max() + 1), -1)
         self._piles[slots, places] = piles

@@ -27,11 +27,11 @@ class Rules:
     """What is known of the weights and of the balance."""
 
     #: Every weight is a multiple of this, where that is certain.
-    unit: int | None = None
+    quantum: int | None = None
     #: Use Bshouty's method however many units the piles weigh, and not only when they weigh few.
-    insist: bool = False
+    never_guesses: bool = False
     #: A bound on the error of one weighing.
-    slack: int = 0
+    noise: int = 0
     #: The largest matrix to use. Its pools hold a third of its piles each, so time grows with its square.
     rows: int = 1023
 
@@ -54,9 +54,9 @@ class Sharer:
             for wave in np.array_split(np.lexsort((ages, balance.groups)), len(weights) // _WAVE + 1):
                 left += yield from learn(balance, weights, wave)
         right = weights - left
-        if self._rules.slack:
+        if self._rules.noise:
             # Errors add up in a difference, so a half is dropped only when it has itself weighed nothing.
-            empty = np.flatnonzero(right <= self._rules.slack)
+            empty = np.flatnonzero(right <= self._rules.noise)
             right[empty] = 0
             pools = Sets.by_label(balance.groups[empty], empty)
             heavy, found = yield from heavy_halves(balance, pools, is_exact=False, right=True)
@@ -68,15 +68,15 @@ class Sharer:
 
     def _are_small(self, weights: Amounts) -> bool:
         """Whether to decode whole ranges: a pile costs the logarithm of its range, but is never wrong."""
-        unit = self._rules.unit
-        if unit is None or self._rules.insist:
-            return unit is not None
-        return bool(np.log2(indices(np.minimum(weights // unit, 1 << 20)) + 1).mean() <= 2)
+        quantum = self._rules.quantum
+        if quantum is None or self._rules.never_guesses:
+            return quantum is not None
+        return bool(np.log2(indices(np.minimum(weights // quantum, 1 << 20)) + 1).mean() <= 2)
 
     def _whole_shares(self, balance: Balance, weights: Amounts, piles: Indices) -> Weighing[Amounts]:
         """Bshouty's method: a pile of u units is a coin with values 0..u."""
-        unit = self._rules.unit or 1
-        bounds, batches, matrices = weights // unit, [], []
+        quantum = self._rules.quantum or 1
+        bounds, batches, matrices = weights // quantum, [], []
         for group, price in _large_groups(balance, piles, _FEWEST_WHOLE):
             while len(group):
                 fit = (
@@ -93,10 +93,10 @@ class Sharer:
         shares, sums = yield from _weigh_with_the_rest(balance, weights, piles, batches, pools)
         for batch, matrix in zip(batches, matrices, strict=True):
             own, sums = sums[: len(matrix.pools)], sums[len(matrix.pools) :]
-            shares[batch] = matrix.decode(own // unit) * unit
+            shares[batch] = matrix.decode(own // quantum) * quantum
             for row in np.flatnonzero(matrix.pools.sums(shares[batch]) != own)[:1]:
                 raise balance.impossible(int(batch[matrix.pools[row][0]]))
-        for pile in np.flatnonzero(shares % unit)[:1]:
+        for pile in np.flatnonzero(shares % quantum)[:1]:
             raise balance.impossible(int(pile))
         return shares
 
@@ -104,8 +104,8 @@ class Sharer:
         """Guess-and-fix, for the piles that are unlikely to split and stand clear of the error."""
         safe = piles if self._risky_from is None else piles[weights[piles] < self._risky_from]
         rows = self._rules.rows
-        if self._rules.slack and len(safe):
-            error_a_row = _CLEARANCE * self._rules.slack
+        if self._rules.noise and len(safe):
+            error_a_row = _CLEARANCE * self._rules.noise
             rows = min(rows, max(int(np.sort(weights[safe])[len(safe) // 4]) // error_a_row, 7))
             safe = safe[weights[safe] >= rows * error_a_row]
         room = int(np.bitwise_count(np.arange(rows + 1)).sum())
@@ -117,7 +117,7 @@ class Sharer:
         ]
         if not batches:
             return (yield from _weigh_with_the_rest(balance, weights, piles, [], []))[0]
-        guesses = Guesses(batches, [layout_for(len(batch)) for batch in batches], weights, self._rules.slack)
+        guesses = Guesses(batches, [layout_for(len(batch)) for batch in batches], weights, self._rules.noise)
         shares, sums = yield from _weigh_with_the_rest(balance, weights, piles, batches, [guesses.pools])
         shares += yield from guesses.decode(balance, sums)
         return shares

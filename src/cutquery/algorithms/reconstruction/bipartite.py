@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from cutquery.algorithms.reconstruction.cells import Cells
 from cutquery.algorithms.reconstruction.known import KnownCuts
+from cutquery.algorithms.reconstruction.tiles import Tiles
 from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.algorithms.toolkit.measure import crosses, pair_weights
 from cutquery.algorithms.toolkit.problem import Problem
@@ -25,6 +26,14 @@ class Routine:
     counts_edges: bool = False
 
 
+class Ends(NamedTuple):
+    """`vertex[i]` is joined to the set numbered `row[i]`, by `weights[i]` in all."""
+
+    row: Indices
+    vertex: Indices
+    weights: Amounts
+
+
 def bipartite_edges(
     problem: Problem, reds: Sets, blues: Sets, routine: Routine, known: KnownCuts | None = None
 ) -> Steps[Edges]:
@@ -34,14 +43,14 @@ def bipartite_edges(
     O(m log log m), or O(m) in expectation if the routine shuffles. `known` saves queries where the edges
     within each side are found already.
     """
-    graph, ends, weights = yield from red_ends(problem, reds, blues, routine, known)
-    return (yield from blue_ends(problem, graph, ends, weights, blues, routine, known))
+    ends = yield from red_ends(problem, reds, blues, routine, known)
+    return (yield from blue_ends(problem, ends, blues, routine, known))
 
 
 def red_ends(
     problem: Problem, reds: Sets, blues: Sets, routine: Routine, known: KnownCuts | None = None
-) -> Steps[Edges]:
-    """The first half: each vertex of `reds[i]` that is joined to `blues[i]`, as (i, red, weight)."""
+) -> Steps[Ends]:
+    """The first half: each vertex of `reds[i]` that is joined to `blues[i]`."""
     each = np.arange(len(reds))
     totals = yield from staged(
         "totals", (known.crosses if known else partial(crosses, problem))(blues, reds, each, each)
@@ -50,18 +59,12 @@ def red_ends(
 
 
 def blue_ends(
-    problem: Problem,
-    graph: Indices,
-    ends: Indices,
-    weights: Amounts,
-    blues: Sets,
-    routine: Routine,
-    known: KnownCuts | None = None,
+    problem: Problem, ends: Ends, blues: Sets, routine: Routine, known: KnownCuts | None = None
 ) -> Steps[Edges]:
     """The second half: the edges at the red ends."""
-    search = neighbours(problem, Sets.singletons(ends), graph, blues, weights, routine, known)
+    search = neighbours(problem, Sets.singletons(ends.vertex), ends.row, blues, ends.weights, routine, known)
     row, v, weights = yield from staged("blue ends", search)
-    u = ends[row]
+    u = ends.vertex[row]
     if problem.noise:
         weights = yield from staged("confirm", pair_weights(problem, u, v))
     return Edges(u, v, weights).take(weights > 0)
@@ -75,8 +78,8 @@ def neighbours(
     totals: Amounts,
     routine: Routine,
     known: KnownCuts | None = None,
-) -> Steps[Edges]:
-    """Each vertex of `candidates[graph[i]]` that is joined to `rows[i]`, as (i, vertex, weight).
+) -> Steps[Ends]:
+    """Each vertex of `candidates[graph[i]]` that is joined to `rows[i]`.
 
     `totals[i]` is the weight between the two sets.
     """
@@ -84,7 +87,7 @@ def neighbours(
     if routine.shuffles:
         order = order[np.lexsort((problem.rng.random(len(order)), candidates.owners))]
     piles = Piles(np.arange(len(rows)), candidates.starts[graph], candidates.starts[graph + 1], totals)
-    cells = partial(Cells, problem, rows, graph, order, known)
-    rules = Rules(problem.quantum, routine.counts_edges, problem.cross_noise)
-    row, position, weights = yield from heavy_coins(piles, cells, rules)
-    return Edges(row, order[position], weights)
+    tiles = partial(Tiles, problem, rows, graph, order, known)
+    rules = Rules(problem.quantum, never_guesses=routine.counts_edges, noise=problem.cross_noise)
+    row, position, weights = yield from heavy_coins(piles, tiles, rules)
+    return Ends(row, order[position], weights)

@@ -10,7 +10,7 @@ from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.algorithms.toolkit.measure import pair_weights
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
-from cutquery.batches.arrays import Indices, spans
+from cutquery.batches.arrays import Flags, Indices, spans
 from cutquery.batches.sets import Sets
 
 # With inexact answers each edge is confirmed by a query of its own. Above this density, those alone are less.
@@ -43,10 +43,8 @@ def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_
     found, density = problem.found, 0.0
     earlier = _pair_numbers(problem, found.edges.u, found.edges.v)
     for level in range(max(len(vertices) - 1, 0).bit_length()):
-        places = np.flatnonzero((found.unexplained[vertices] > problem.cross_noise) | (not derives_cuts))
-        blocks = Sets.grouped(vertices[places], places >> level, 2 * (len(vertices) >> level + 1) + 2)
-        pairs = np.flatnonzero(blocks.sizes[::2] * blocks.sizes[1::2])
-        reds, blues = blocks.take(2 * pairs), blocks.take(2 * pairs + 1)
+        may_have_more = found.unexplained[vertices] > problem.cross_noise
+        reds, blues = _paired_blocks(vertices, may_have_more | (not derives_cuts), block_size=1 << level)
         if problem.noise and density >= _DENSE:
             u, v, weights = yield from staged("pairs", _pair_by_pair(problem, reds, blues))
         else:
@@ -55,6 +53,14 @@ def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_
         is_new = ~np.isin(_pair_numbers(problem, u, v), earlier)
         found.add(u[is_new], v[is_new], weights[is_new], keep_cycles=True)
         density = len(u) / max(int(reds.sizes @ blues.sizes), 1)
+
+
+def _paired_blocks(vertices: Indices, is_wanted: Flags, block_size: int) -> tuple[Sets, Sets]:
+    """The wanted vertices of each even block, and of the block after it, where both have some."""
+    places, pair_count = np.flatnonzero(is_wanted), len(vertices) // (2 * block_size) + 1
+    blocks = Sets.grouped(vertices[places], places // block_size, 2 * pair_count)
+    even = 2 * np.flatnonzero((blocks.sizes[::2] > 0) & (blocks.sizes[1::2] > 0))
+    return blocks.take(even), blocks.take(even + 1)
 
 
 def _pair_numbers(problem: Problem, u: Indices, v: Indices) -> Indices:

@@ -11,6 +11,9 @@ from cutquery.batches.arrays import Amounts, Indices, indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import NO_SETS, Sets
 
+# A sum of this many bits can be doubled in int64.
+_SAFE_BITS = 62
+
 
 class KnownCuts:
     """The cut of a set whose inner edges are all found: its degrees, less twice those edges."""
@@ -20,9 +23,10 @@ class KnownCuts:
         weights, ends = found.edges.weights, (found.edges.u, found.edges.v)
         self._bases, self._base_cuts = NO_SETS, weights[:0]  # the same bases come round after round
         # Sparse products need int64, so large weights are taken a digit at a time.
-        self._digit_bits = 62 - len(weights).bit_length()
+        self._digit_bits = _SAFE_BITS - len(weights).bit_length()
+        largest_digit = (1 << self._digit_bits) - 1
         self._digits = [
-            _sparse((indices(weights >> shift & (1 << self._digit_bits) - 1), ends), (problem.n,) * 2)
+            _sparse((indices((weights >> shift) & largest_digit), ends), (problem.n,) * 2)
             for shift in range(0, int(weights.max(initial=0)).bit_length(), self._digit_bits)
         ]
 
@@ -45,7 +49,7 @@ class KnownCuts:
             holds = _sparse((ones, sets.members, sets.starts), shape)
             for place, digit in enumerate(self._digits):
                 inner = (holds @ digit).multiply(holds).sum(axis=1).astype(cuts.dtype)
-                cuts[several] -= inner << place * self._digit_bits + 1
+                cuts[several] -= 2 * (inner << (place * self._digit_bits))
         return cuts
 
 

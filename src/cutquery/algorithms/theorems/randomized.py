@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cutquery.algorithms.reconstruction.bipartite import Routine, blue_ends, red_ends
+from cutquery.algorithms.reconstruction.bipartite import Ends, Routine, blue_ends, red_ends
 from cutquery.algorithms.theorems.representatives import Representatives
 from cutquery.algorithms.theorems.searching import dfs_spanning_forest
 from cutquery.algorithms.toolkit.measure import weights_into
@@ -33,17 +33,17 @@ def skeleton_reduce(
     found side by side: that saves rounds, and asks about the same cuts.
     """
     samples: list[Indices] = []
-    halves = []
+    found: list[Ends] = []
     for i in range(max(len(blues) - 1, 0).bit_length() + 1):
         sample = blues[problem.rng.random(len(blues)) * len(blues) < 2**i]
         if len(reds) and len(sample):
-            graph, ends, weights = yield from red_ends(problem, Sets.of([reds]), Sets.of([sample]), routine)
-            halves.append((graph + len(samples), ends, weights))
+            ends = yield from red_ends(problem, Sets.of([reds]), Sets.of([sample]), routine)
+            found.append(ends._replace(row=ends.row + len(samples)))
             samples.append(sample)
-            reds = reds[~np.isin(reds, ends)]
+            reds = reds[~np.isin(reds, ends.vertex)]
     if samples:
-        graph, ends, weights = map(np.concatenate, zip(*halves, strict=True))
-        edges = yield from blue_ends(problem, graph, ends, weights, Sets.of(samples), routine)
+        ends = Ends(*map(np.concatenate, zip(*found, strict=True)))
+        edges = yield from blue_ends(problem, ends, Sets.of(samples), routine)
         problem.found.add(*edges, keep_cycles=keep_cycles)
 
 

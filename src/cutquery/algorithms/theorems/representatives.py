@@ -33,11 +33,15 @@ class Representatives:
         low, high = np.where(leaving > 0, 0, candidates), candidates.copy()
         order, first, end = components.members, components.starts[:-1], components.starts[1:]
         while len(open_ := np.flatnonzero(high - low > 1)):
-            size = np.minimum(2 * low + 1, (low + high) // 2)[open_]
+            doubled, halfway = 2 * low + 1, (low + high) // 2
+            size = np.minimum(doubled, halfway)[open_]
             heads = Sets.slices(order, first[open_], first[open_] + size)
             tails = Sets.slices(order, first[open_] + size, end[open_])
             head_cuts, tail_cuts = (yield from cuts(problem, Sets.joined([heads, tails]))).reshape(2, -1)
-            is_active = (head_cuts + leaving[open_] - tail_cuts) // 2 > problem.cross_noise
+            leaving_head = (
+                head_cuts + leaving[open_] - tail_cuts
+            ) // 2  # its CROSS with all other components
+            is_active = leaving_head > problem.cross_noise
             high[open_[is_active]], low[open_[~is_active]] = size[is_active], size[~is_active]
 
         may_be_active[Sets.slices(order, first, first + low).members] = False

@@ -1,10 +1,10 @@
-"""The cells of a bipartite graph as piles of coins.
+"""The tiles of a bipartite graph as piles of coins.
 
-A cell is a *row*, which is a fixed set of vertices on one side, against a block of the other side. Two
-kinds of group let one CROSS query weigh any of their cells together:
+A tile is a *row*, which is a fixed set of vertices on one side, against a block of the other side. Two
+kinds of group let one CROSS query weigh any of their tiles together:
 
-- a *star*: the cells of one row. The row is measured against the union of some of their halves;
-- a *colour*: the cells of blocks that share no row. Some of their rows are measured against the union of
+- a *star*: the tiles of one row. The row is measured against the union of some of their halves;
+- a *colour*: the tiles of blocks that share no row. Some of their rows are measured against the union of
   all their halves.
 """
 
@@ -20,11 +20,13 @@ from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
 from cutquery.batches.sets import Sets
 from cutquery.weighing.halving import Piles
 
-# The most vertices in the pools of one round, which bounds its memory.
-_ROUND = 1 << 23
+# The most vertices in the pools of one round. More would save rounds, and take more memory.
+_ROUND_SIZE = 1 << 23
+# A row with fewer tiles is no star. Each star costs a group, and spares the colouring that many colours.
+_SMALLEST_STAR = 8
 
 
-class Cells:
+class Tiles:
     """The balance for one level. Pile i is `rows[piles.owner[i]]` against a range of `order`.
 
     `graph[r]` tells the bipartite graphs apart, since edges may run between them unseen.
@@ -55,7 +57,7 @@ class Cells:
         bases, parts, part_of = self._sides[right]
         base, pools = self.groups[pools.members[pools.starts[:-1]]], pools.renamed(part_of)
         weights = np.zeros(len(pools), self._problem.degrees.dtype)
-        in_round = np.cumsum(pools.sums(parts.sizes)) // _ROUND
+        in_round = np.cumsum(pools.sums(parts.sizes)) // _ROUND_SIZE
         for number in np.unique(in_round):
             # Queries of one base stay together, which spares the oracle work.
             chosen = np.flatnonzero(in_round == number)
@@ -87,14 +89,15 @@ class Cells:
 
 
 def _fewest_groups(row: Indices, block: Indices, graph: Indices) -> tuple[Indices, Flags]:
-    """Each cell's group, and whether that is a star.
+    """Each tile's group, and whether that is a star.
 
-    K cells of one graph make O(K^(2/3)) groups: rows with K^(1/3) cells are few and can be stars, blocks
+    K tiles of one graph make O(K^(2/3)) groups: rows with K^(1/3) tiles are few and can be stars, blocks
     with as many are few too, and the other blocks need under K^(2/3) more colours.
     """
     in_row, in_graph = np.bincount(row)[row], np.bincount(graph)[graph]
     only_row = in_row == in_graph
-    crowded = only_row | ((in_row >= 8) & (in_row**2 >= in_graph / in_row))
+    reaches_cube_root = in_row**2 >= in_graph / in_row
+    crowded = only_row | ((in_row >= _SMALLEST_STAR) & reaches_cube_root)
     plans = [only_row] if (crowded == only_row).all() else [only_row, crowded]
     groupings = [(_groups(row, block, graph, in_star), in_star) for in_star in plans]
     return min(groupings, key=lambda grouping: int(grouping[0].max()))
@@ -108,7 +111,7 @@ def _groups(row: Indices, block: Indices, graph: Indices, in_star: Flags) -> Ind
 
 
 def _colours(row: Indices, block: Indices) -> Indices:
-    """For each cell, its block's colour: the first that no block sharing a row has. Full blocks go first."""
+    """For each tile, its block's colour: the first that no block sharing a row has. Full blocks go first."""
     sizes = np.bincount(block)
     by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     rows, starts = row[np.lexsort((block, -sizes[block]))].tolist(), offsets(sizes[by_size]).tolist()
@@ -118,7 +121,7 @@ def _colours(row: Indices, block: Indices) -> Indices:
         taken = 0
         for r in own_rows:
             taken |= used[r]
-        free = ~taken & taken + 1
+        free = ~taken & (taken + 1)  # the lowest bit that is not taken
         for r in own_rows:
             used[r] |= free
         colours.append(free.bit_length())
