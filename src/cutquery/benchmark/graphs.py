@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.spatial import KDTree
 
-from cutquery.batches.arrays import Indices, indices
+from cutquery.batches.arrays import Indices, indices, offsets, spans
 from cutquery.errors import InputError
 from cutquery.files.edgelist import EdgeList
 
@@ -22,6 +23,7 @@ Shape = Callable[[int, Generator], Ends]
 
 _MAX_EDGES = 60_000_000
 _BELL = 512  # the most vertices in one bell of a barbell
+_REGION = 100  # the vertices in one region of `hubs`
 
 
 def _path(n: int, rng: Generator) -> Ends:
@@ -79,6 +81,30 @@ def _tiny_components(n: int, rng: Generator) -> Ends:
     return np.concatenate((steps, chords)), np.concatenate((steps + 1, chords + 2))
 
 
+def _teams(n: int, rng: Generator) -> Ends:
+    """Co-authors: small cliques that overlap in their busy members, and form many components."""
+    teams = n // 2
+    sizes = np.minimum(2 + rng.negative_binomial(1, 0.45, teams) + 8 * (rng.random(teams) < 0.02), n)
+    # A team starts at some vertex and takes in its successors. A few of its seats go to busy outsiders.
+    members = spans(rng.integers(n, size=teams), sizes) % n
+    is_outsider = rng.random(len(members)) < 0.06
+    members[is_outsider] = (n * rng.random(is_outsider.sum()) ** 3).astype(np.int64)
+    seats = np.arange(len(members))
+    later_seats = np.repeat(np.cumsum(sizes), sizes) - seats - 1
+    return np.repeat(members, later_seats), members[spans(seats + 1, later_seats)]
+
+
+def _hubs(n: int, rng: Generator) -> Ends:
+    """Airports: a dense core of hubs, regions around their own hubs, and many leaves."""
+    sizes = rng.lognormal(sigma=1.5, size=n)
+    u = np.repeat(np.arange(n), np.minimum(np.ceil(sizes**1.2), n // 8 + 1).astype(np.int64))
+    share = offsets(np.ceil(100 * np.minimum(sizes**1.5, 300)))
+    is_regional = rng.random(len(u)) < 1 / np.sqrt(1 + sizes[u] / 2)
+    first = np.where(is_regional, u - u % _REGION, 0)
+    end = np.where(is_regional, np.minimum(first + _REGION, n), n)
+    return u, np.searchsorted(share, rng.integers(share[first], share[end]), side="right") - 1
+
+
 def _barbell(n: int, rng: Generator) -> Ends:
     """Two cliques at the ends of a path."""
     bell = min(n // 3, _BELL)
@@ -113,11 +139,29 @@ SHAPES: dict[str, Shape] = {
     "ladder": lambda n, rng: _lattice(n, 2),
     "geometric": _geometric,
     "tiny": _tiny_components,
+    "teams": _teams,
+    "hubs": _hubs,
     "barbell": _barbell,
     "complete": _complete,
 }
 
 _PRICES = np.array([Decimal(cents).scaleb(-2) for cents in range(1, 1000)], object)
+
+
+def _traffic(u: Indices, v: Indices, rng: Generator) -> NDArray[Any]:
+    """Whole numbers over six orders of magnitude, which are larger between vertices with many edges."""
+    edges = np.bincount(np.concatenate((u, v)))
+    return indices(np.ceil((edges[u] * edges[v]) ** 0.6 * rng.lognormal(sigma=2.5, size=len(u))))
+
+
+def _shared(u: Indices, v: Indices, rng: Generator) -> NDArray[Any]:
+    """Each member of a clique shares a weight of 1 among the others, to six places. Some edges repeat."""
+    n = int(v.max(initial=0)) + 1
+    upper = sparse.csr_array((np.ones(len(u), np.int64), (u, v)), shape=(n, n))
+    joined = upper + upper.T
+    others = 1 + joined[u].multiply(joined[v]).sum(axis=1)
+    return np.asarray(rng.geometric(0.85, len(u)) / others).round(6)
+
 
 WEIGHTS: dict[str, Callable[[int, Generator], NDArray[Any]]] = {
     "unit": lambda m, rng: np.ones(m, np.int64),
@@ -130,6 +174,8 @@ WEIGHTS: dict[str, Callable[[int, Generator], NDArray[Any]]] = {
     "decimal": lambda m, rng: rng.choice(_PRICES, m),
     "float": lambda m, rng: 1 - rng.random(m),
 }
+#: Laws that look at the ends of the edges.
+_SHAPED_WEIGHTS = {"traffic": _traffic, "shared": _shared}
 
 
 def shape_named(name: str) -> Shape:
@@ -142,8 +188,8 @@ def shape_named(name: str) -> Shape:
 
 def check_case(shape: str, weights: str, n: int) -> None:
     shape_named(shape)
-    if weights not in WEIGHTS:
-        raise InputError(f"unknown weights {weights!r}: choose from {', '.join(WEIGHTS)}")
+    if weights not in (laws := [*WEIGHTS, *_SHAPED_WEIGHTS]):
+        raise InputError(f"unknown weights {weights!r}: choose from {', '.join(laws)}")
     if not 2 <= n <= _MAX_EDGES:
         raise InputError(f"a benchmark graph has 2 to {_MAX_EDGES:,} vertices, not {n:,}")
 
@@ -159,4 +205,5 @@ def make_graph(shape: str, weights: str, n: int, seed: int, *, shuffle: bool = T
         u, v = label[u], label[v]
     pairs = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     u, v = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], n)
-    return EdgeList(range(n), u, v, WEIGHTS[weights](len(u), rng))
+    drawn = WEIGHTS[weights](len(u), rng) if weights in WEIGHTS else _SHAPED_WEIGHTS[weights](u, v, rng)
+    return EdgeList(range(n), u, v, drawn)
