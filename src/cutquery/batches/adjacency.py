@@ -13,11 +13,18 @@ from cutquery.batches.arrays import Amounts, Indices, offsets, segment_sums, spa
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 
-# Below this many edge visits, a job is not worth an array over all the vertices.
-_SMALL_JOB = 8192
+# A job is worth an array over all the vertices from this many edge visits, and one for so many vertices.
+_LEAST_LARGE_JOB, _VERTICES_A_VISIT = 8192, 32
+# Scanning searches a sorted list at each visit, so it gives way to such arrays sooner by this factor.
+_SCAN_COST = 4
+# About how many edges a vertex has, where only the vertices of a job are counted.
+_USUAL_EDGES = 8
 # Edge visits in one vectorised step, to bound its memory.
 _STEP = 1 << 21
+# The bases that one pass over the edges serves: a bit for each, in a vertex's code.
 _PAGE = 32
+# So many bits of the codes are summed at once, in a table that stays in the processor's cache.
+_TABLE_BITS = 11
 
 
 class Adjacency:
@@ -30,7 +37,7 @@ class Adjacency:
         self._neighbours = np.concatenate((v, u))[order]
         self._weights = np.concatenate((weights, weights)).take(order, axis=0)
         self._degrees = segment_sums(self._weights, self._first)
-        self._large_job = max(_SMALL_JOB, n // 32)
+        self._large_job = max(_LEAST_LARGE_JOB, n // _VERTICES_A_VISIT)
 
     def cuts(self, batch: Batch) -> Amounts:
         no_base = self._zeros(len(batch.bases))
@@ -40,16 +47,16 @@ class Adjacency:
             if len(asked):
                 base, pool = batch.base[asked] - first, batch.pool[asked]
                 totals[asked] += self._base_cuts(bases, base)
-                totals[asked[pool >= 0]] -= 2 * self._crosses(
-                    bases, batch.pools, base[pool >= 0], pool[pool >= 0]
-                )
+                has_pool = pool >= 0
+                crosses = self._crosses(bases, batch.pools, base[has_pool], pool[has_pool])
+                totals[asked[has_pool]] -= 2 * crosses
         return totals
 
     def _base_cuts(self, bases: Sets, base: Indices) -> Amounts:
         """Bases come back round after round, so their cuts are remembered."""
         cuts: Amounts = bases.remembered((self, "cuts"), lambda: self._zeros(len(bases)) - 1)
         unknown = np.flatnonzero(np.bincount(base[cuts[base, 0] < 0]))
-        is_large = bases.sizes[unknown] > self._large_job // 8
+        is_large = bases.sizes[unknown] > self._large_job // _USUAL_EDGES
         cuts[unknown[~is_large]] = self._own_cuts(bases.take(unknown[~is_large]))
         for page in np.unique(unknown[is_large] // _PAGE).tolist():
             codes, wanted = self._codes(bases, page), unknown[is_large & (unknown // _PAGE == page)]
@@ -57,9 +64,8 @@ class Adjacency:
             totals = self._zeros(len(wanted))
             for rows in _steps(self._edge_counts[vertices]):
                 entries, starts = self._edges_of(vertices[rows])
-                leaving = (
-                    np.repeat(codes[vertices[rows]], np.diff(starts)) & ~codes[self._neighbours[entries]]
-                )
+                own_codes = np.repeat(codes[vertices[rows]], np.diff(starts))
+                leaving = own_codes & ~codes[self._neighbours[entries]]
                 totals += _sums_by_bit(leaving, self._weights.take(entries, axis=0))[wanted % _PAGE]
             cuts[wanted] = totals
         return cuts.take(base, axis=0)
@@ -67,7 +73,7 @@ class Adjacency:
     def _own_cuts(self, sets: Sets) -> Amounts:
         cuts = sets.sums(self._degrees)
         several = np.flatnonzero(sets.sizes > 1)
-        if len(sets.members) - len(sets) < self._large_job // 4:
+        if len(sets.members) - len(sets) < self._large_job // _SCAN_COST:
             cuts[several] -= self._scan(sets, several, sets, several)
             return cuts
         # Only edges between members can lie inside a set.
@@ -86,7 +92,7 @@ class Adjacency:
         base_visits = bases.lasting_sums(self._edge_counts)[base]
         pool_visits = pools.lasting_sums(self._edge_counts)[pool]
         scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
-        is_busy = (scan_work >= self._large_job // 4)[base]
+        is_busy = (scan_work >= self._large_job // _SCAN_COST)[base]
         crosses = self._zeros(len(base))
         pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
         for page in np.flatnonzero(pages.sizes).tolist():
@@ -125,11 +131,8 @@ class Adjacency:
             entries, starts = self._edges_of(used[rows])
             ends = codes[self._neighbours[entries]]
             hits = np.flatnonzero(ends)
-            ends, weights, starts = (
-                ends[hits, None],
-                self._weights.take(entries[hits], axis=0),
-                np.searchsorted(hits, starts),
-            )
+            ends, starts = ends[hits, None], np.searchsorted(hits, starts)
+            weights = self._weights.take(entries[hits], axis=0)
             for column, shift in enumerate(bits.tolist()):
                 into[rows, column] = segment_sums(weights * (ends >> shift & 1), starts)
         if place is None:
@@ -180,15 +183,15 @@ def _incidence(sets: Sets, place: NDArray[np.int32], width: int) -> Any:
 
 
 def _sums_by_bit(codes: NDArray[np.uint32], weights: Amounts) -> Amounts:
-    """For each of the 32 bits, the sum of the weights whose code has it: found 11 bits at a time."""
-    sums = np.zeros((_PAGE, weights.shape[1]), np.int64)
-    has_bit = np.arange(2048) >> np.arange(11)[:, None] & 1
-    for first in range(0, int(codes.max(initial=0)).bit_length(), 11):
-        values = (codes >> first & 2047).astype(np.intp)
+    """For each bit of a page, the sum of the weights whose code has it."""
+    sums, size = np.zeros((_PAGE, weights.shape[1]), np.int64), 1 << _TABLE_BITS
+    has_bit = np.arange(size) >> np.arange(_TABLE_BITS)[:, None] & 1
+    for first in range(0, int(codes.max(initial=0)).bit_length(), _TABLE_BITS):
+        values = (codes >> first & (size - 1)).astype(np.intp)
         for column in range(weights.shape[1]):
-            by_value = np.zeros(2048, np.int64)
+            by_value = np.zeros(size, np.int64)
             np.add.at(by_value, values, weights[:, column])
-            sums[first : first + 11, column] = (has_bit @ by_value)[: _PAGE - first]
+            sums[first : first + _TABLE_BITS, column] = (has_bit @ by_value)[: _PAGE - first]
     return sums
 
 

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from cutquery.batches.arrays import Flags, Indices, indices, offsets
 from cutquery.batches.sets import NO_SETS, ChainedSets, Sets
 
+# Merging copies a family of bases with up to this many members. A larger one keeps what it remembers.
+_COPIED_MEMBERS = 2048
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Batch:
@@ -90,7 +93,7 @@ def _used(sets: Sets, chosen: Indices) -> tuple[Sets, Indices]:
 
 
 def _is_large(sets: Sets) -> bool:
-    return bool(sets.starts[-1] > 2048)
+    return bool(sets.starts[-1] > _COPIED_MEMBERS)
 
 
 def _renumbered(parts: Sequence[tuple[Sets, Indices]]) -> tuple[list[Sets], Indices]:

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from cutquery.batches.arrays import Indices, indices, offsets, segment_sums, spans
 
 T = TypeVar("T")
+# So many sets are picked from a chain one by one. For more, it is quicker to join the chain first.
+_FEW_SETS = 1000
 
 
 class Sets:
@@ -130,7 +132,9 @@ class ChainedSets(Sets):
         return self._families[place][index - self._firsts[place]]
 
     def take(self, chosen: Indices) -> Sets:
-        return Sets.of(map(self.__getitem__, chosen.tolist())) if len(chosen) < 1000 else super().take(chosen)
+        if len(chosen) < _FEW_SETS:
+            return Sets.of(map(self.__getitem__, chosen.tolist()))
+        return super().take(chosen)
 
     def lasting_sums(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.concatenate([family.lasting_sums(values) for family in self._families])

@@ -49,11 +49,11 @@ class Bipartite:
 def test_subset_sums_match_brute_force(count):
     rng = np.random.default_rng(count)
     coins = rng.integers(1, 2 ** (count + 1), (5, count))
-    purse, sums = np.repeat(np.arange(5), 30), rng.integers(0, coins.sum(axis=1).repeat(30) + 1)
+    row, sums = np.repeat(np.arange(5), 30), rng.integers(0, coins.sum(axis=1).repeat(30) + 1)
     whole = coins.sum(axis=1).max()
-    matches, subsets = match_subsets(coins / whole, purse, sums / whole, np.zeros(150))
+    matches, subsets = match_subsets(coins / whole, row, sums / whole, np.zeros(150))
     choices = np.array(list(itertools.product([0, 1], repeat=count)))[:, ::-1]
-    all_sums = (coins @ choices.T)[purse]
+    all_sums = (coins @ choices.T)[row]
     assert (matches == np.minimum((all_sums == sums[:, None]).sum(axis=1), 2)).all()
     assert (all_sums[np.arange(150), subsets] == sums)[matches > 0].all()
 

@@ -19,6 +19,14 @@ from cutquery.batches.sets import Sets
 
 # After this many phases that join nothing, the beliefs are set aside for a phase of plain search.
 _IDLE_PHASES = 3
+# The phases may ask this many times n log2(n) queries, and a few more for the sake of tiny graphs.
+_ALLOWANCE, _SPARE_QUERIES = 2, 200
+# The endgame starts at one component for so many vertices, or at so many components if that is fewer.
+_VERTICES_A_COMPONENT, _LAST_COMPONENTS = 400, 24
+# It starts sooner after so many rounds for each bit of n, down to this many vertices a component.
+_PATIENCE, _FEWEST_VERTICES_A_COMPONENT = 20, 64
+# It spells out every component's complement, which may take this many entries.
+_MOST_ENTRIES = 3e7
 
 
 def auto(problem: Problem) -> Steps[None]:
@@ -26,7 +34,7 @@ def auto(problem: Problem) -> Steps[None]:
 
     The allowance holds the expected cost to O(n log n) on any weights.
     """
-    meter, allowance = Meter(), 2 * problem.n * problem.n.bit_length() + 200
+    meter, allowance = Meter(), _ALLOWANCE * problem.n * problem.n.bit_length() + _SPARE_QUERIES
     if not (yield from meter.watching(_phases(problem, meter), allowance)):
         yield from staged("search", search(problem))
 
@@ -54,9 +62,11 @@ def _phases(problem: Problem, meter: Meter) -> Steps[None]:
 
 def _is_endgame(n: int, groups: Sets, rounds: int) -> bool:
     """The endgame saves rounds and costs queries, so it starts sooner in a run that has waited long."""
-    impatience = max(rounds / (20 * n.bit_length()), 1) ** 4
-    fits_in_memory = len(groups) * len(groups.members) < 3e7
-    return len(groups) <= min(min(n // 400, 24) * impatience, n // 64) and fits_in_memory
+    impatience = max(rounds / (_PATIENCE * n.bit_length()), 1) ** 4
+    few = min(n // _VERTICES_A_COMPONENT, _LAST_COMPONENTS) * impatience
+    is_affordable = len(groups) <= n // _FEWEST_VERTICES_A_COMPONENT
+    fits_in_memory = len(groups) * len(groups.members) < _MOST_ENTRIES
+    return len(groups) <= few and is_affordable and fits_in_memory
 
 
 def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> Steps[None]:

@@ -62,9 +62,9 @@ def _accident_rate(problem: Problem, weights: Amounts, pool_size: int) -> float:
     coins = np.where(seats >= 0, weights[seats], 0)
     totals = 3 * coins.sum(axis=1)  # leaves room for an empty seat to weigh more than any sum
     shares = ratio(coins, totals[:, None])
-    purse = np.repeat(np.arange(len(seats)), 64 // len(seats))
-    sums = (shares[purse] * problem.rng.integers(2, size=shares[purse].shape)).sum(axis=1)
+    pool = np.repeat(np.arange(len(seats)), 64 // len(seats))
+    sums = (shares[pool] * problem.rng.integers(2, size=shares[pool].shape)).sum(axis=1)
     matches, _ = match_subsets(
-        np.where(seats < 0, 0.5, shares), purse, sums, ratio(problem.cross_noise, totals)[purse]
+        np.where(seats < 0, 0.5, shares), pool, sums, ratio(problem.cross_noise, totals)[pool]
     )
     return float((matches > 1).mean())

@@ -9,6 +9,13 @@ from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import Amounts, Flags, Indices
 from cutquery.batches.sets import ChainedSets, Sets
 
+# With inexact answers, a claim is pooled only if it outweighs this many errors for each claim of the pool.
+_ERRORS_A_CLAIM = 16
+# A failing group is halved if it has more claims than this for each test that failed. Pairs cost less below.
+_CLAIMS_A_TEST = 8
+# Each halving takes a round, so all the failing groups together must promise more than that.
+_CLAIMS_A_TEST_IN_ALL = 12
+
 
 def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
     """The true weight between each red and the blue at its guessed address: 0 where there is no edge.
@@ -16,9 +23,9 @@ def prove(problem: Problem, leads: Leads, addresses: Indices) -> Steps[Amounts]:
     `leads.weights` need only be upper bounds. The claim is that each goes whole to the guessed blue.
     """
     is_proved = np.zeros(len(leads), bool)
-    # With inexact answers, the errors of a whole pool must not add up to one of its weights.
-    pooled = np.flatnonzero(leads.weights // (16 * len(leads) + 1) >= problem.noise)
-    if len(pooled) > 2 * leads.cell.address_bits + 4:
+    pooled = np.flatnonzero(leads.weights // (_ERRORS_A_CLAIM * len(leads) + 1) >= problem.noise)
+    pooled_cost = 2 * (leads.cell.address_bits + 2)
+    if len(pooled) > pooled_cost:
         is_proved[pooled] = yield from _prove_in_pools(problem, leads.take(pooled), addresses[pooled])
     weights = leads.weights.copy()
     rest = np.flatnonzero(~is_proved)
@@ -57,9 +64,11 @@ def _prove_in_pools(problem: Problem, leads: Leads, addresses: Indices) -> Steps
         for group, tests, amounts in groups:
             fails = abs(amounts) > problem.likely_noise
             is_proved[group] = not fails.any()
-            if fails.any() and len(group) > 8 * fails.sum():
+            if fails.any() and len(group) > _CLAIMS_A_TEST * fails.sum():
                 failing.append((group, tests[fails], amounts[fails]))
-        if not failing or sum(12 * len(tests) - len(group) for group, tests, _ in failing) > 0:
+        open_claims = sum(len(group) for group, _, _ in failing)
+        open_tests = sum(len(tests) for _, tests, _ in failing)
+        if not failing or open_claims < _CLAIMS_A_TEST_IN_ALL * open_tests:
             return is_proved
         lefts = yield from together(misplaced(group[: len(group) // 2], tests) for group, tests, _ in failing)
         groups = []

@@ -142,18 +142,18 @@ class _Pools:
         new = np.flatnonzero(sums["matches"] < 0)
         names = sums["pool"][new] << len(self._bits) | sums["seats"][new]
         by_name = np.argsort(names, kind="stable")
-        new, (distinct, purse) = new[by_name], np.unique(names[by_name], return_inverse=True)
+        new, (distinct, row) = new[by_name], np.unique(names[by_name], return_inverse=True)
         pool, seats = np.divmod(distinct, 1 << len(self._bits))
         coins = (self._parts[pool] * self._flags(seats)[:, :, None]).reshape(len(pool), 2 * len(self._bits))
         counts, wholes = (coins > 0).sum(axis=1), coins.sum(axis=1)
         sums["matches"][new] = 2
         for count in np.unique(counts[counts <= MAX_COINS]).tolist():
-            purses, is_case = np.flatnonzero(counts == count), counts[purse] == count
-            cases, own = new[is_case], np.searchsorted(purses, purse[is_case])
-            places = np.nonzero(coins[purses] > 0)[1].reshape(-1, count)
-            whole = wholes[purses]
+            alike, is_case = np.flatnonzero(counts == count), counts[row] == count
+            cases, own = new[is_case], np.searchsorted(alike, row[is_case])
+            places = np.nonzero(coins[alike] > 0)[1].reshape(-1, count)
+            whole = wholes[alike]
             matches, subsets = match_subsets(
-                ratio(np.take_along_axis(coins[purses], places, axis=1), whole[:, None]),
+                ratio(np.take_along_axis(coins[alike], places, axis=1), whole[:, None]),
                 own,
                 ratio(sums["total"][cases].clip(0, whole[own]), whole[own]),
                 ratio(2 * self._problem.cross_noise, whole)[own],

@@ -8,6 +8,10 @@ from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Amounts, Flags, Indices
 from cutquery.batches.sets import Sets
 
+# Narrowing a scope costs a query for each later half of it, and saves time. With this many searches for each
+# such query, they all narrow.
+_SEARCHES_A_HALF = 16
+
 
 def bisect(
     problem: Problem,
@@ -26,8 +30,7 @@ def bisect(
     first, end, weights = first.copy(), end.copy(), weights.copy()
     while len(open_ := np.flatnonzero(end - first > 1)):
         middle = (first[open_] + end[open_]) // 2
-        ranges, half = np.unique(first[open_] * (len(order) + 1) + middle, return_inverse=True)
-        halves = Sets.slices(order, *np.divmod(ranges, len(order) + 1))
+        halves, half = _distinct_slices(order, first[open_], middle)
         if len(anchors) < len(halves):
             left = yield from crosses(problem, anchors, halves, anchor[open_], half, raw=True)
         else:
@@ -35,12 +38,22 @@ def bisect(
             open_, middle = open_[by_half], middle[by_half]
             left = yield from crosses(problem, halves, anchors, half[by_half], anchor[open_], raw=True)
         goes_left = left > problem.cross_noise
-        weights[open_] = np.where(
-            goes_left, left, weights[open_] - np.where(left > problem.likely_noise, left, 0)
-        )
+        weights[open_] = np.where(goes_left, left, _remainder(problem, weights[open_], left))
         end[open_[goes_left]] = middle[goes_left]
         first[open_[~goes_left]] = middle[~goes_left]
     return order[first], weights
+
+
+def _distinct_slices(order: Indices, first: Indices, end: Indices) -> tuple[Sets, Indices]:
+    """The different sets among `order[first[i]:end[i]]`, and which of them each i has."""
+    stride = len(order) + 1
+    names, which = np.unique(first * stride + end, return_inverse=True)
+    return Sets.slices(order, *np.divmod(names, stride)), which
+
+
+def _remainder(problem: Problem, whole: Amounts, part: Amounts) -> Amounts:
+    """A part that is likely to be error alone is not taken off, so that errors do not pile up."""
+    return np.asarray(whole - np.where(part > problem.likely_noise, part, 0))
 
 
 def find_neighbours(
@@ -48,46 +61,52 @@ def find_neighbours(
 ) -> Steps[tuple[Indices, Amounts]]:
     """For each vertex, a neighbour among `candidates`, into which it has the given positive weight.
 
-    The neighbour's place in the list is found bit by bit. A vertex with all or none of its weight in a
-    half need not narrow its cell, so even a few searches share their halves, and their cuts.
+    The neighbour's place in the list is found bit by bit. A vertex's *scope* is the places that it still
+    asks about. With all or none of its weight in a half it need not narrow its scope, so even a few
+    searches share their halves, and their cuts.
 
     Where `hints[i, bit]` is 0 or 1, that bit is taken on trust, and the result is then only a guess.
     """
     bits = (len(candidates) - 1).bit_length() if len(vertices) else 0
     places, weights = np.zeros(len(vertices), np.int64), weights.copy()
-    cells, cell = Sets.of([np.arange(len(candidates))]), np.zeros(len(vertices), np.int64)
+    scopes, scope = Sets.of([np.arange(len(candidates))]), np.zeros(len(vertices), np.int64)
     pools = Sets.singletons(vertices)
     for bit in range(bits):
         is_one = np.zeros(len(vertices), bool) if hints is None else hints[:, bit] == 1
         may_be_one = places + (1 << bit) < len(candidates)
         asking = np.flatnonzero(may_be_one if hints is None else may_be_one & (hints[:, bit] < 0))
-        # While searches far outnumber cells, all narrow: that keeps the cells disjoint and small.
-        narrows = np.full(len(vertices), 16 * len(cells) * (bits - bit) < len(asking))
+        halves_to_come = len(scopes) * (bits - bit)
+        narrows = np.full(len(vertices), len(asking) > _SEARCHES_A_HALF * halves_to_come)
         if len(asking):
-            asking = asking[np.argsort(cell[asking], kind="stable")]
-            asked, base = np.unique(cell[asking], return_inverse=True)
-            halves = _halves(cells.take(asked), bit, np.ones(len(asked), bool)).renamed(candidates)
+            asking = asking[np.argsort(scope[asking], kind="stable")]
+            asked, base = np.unique(scope[asking], return_inverse=True)
+            halves = _halves(scopes.take(asked), bit, np.ones(len(asked), bool)).renamed(candidates)
             inside = yield from crosses(problem, halves, pools, base, asking, raw=True)
-            outside = weights[asking] - np.where(inside > problem.likely_noise, inside, 0)
+            outside = _remainder(problem, weights[asking], inside)
             is_one[asking] = inside > problem.cross_noise
             weights[asking] = np.where(is_one[asking], inside, outside)
             narrows[asking] |= is_one[asking] & (outside > problem.likely_noise)
         places |= is_one << bit
         if narrows.any():
-            kept, cell = np.unique(
-                np.where(narrows, len(cells) + 2 * cell + is_one, cell), return_inverse=True
-            )
-            parents, sides = np.divmod(kept[kept >= len(cells)] - len(cells), 2)
-            cells = Sets.joined(
-                [cells.take(kept[kept < len(cells)]), _halves(cells.take(parents), bit, sides == 1)]
-            )
+            scopes, scope = _narrowed(scopes, scope, narrows, bit, is_one)
     return candidates[np.minimum(places, len(candidates) - 1)], weights
 
 
-def _halves(cells: Sets, bit: int, sides: Flags) -> Sets:
-    """Of each cell, the places in which the bit is as `sides` says."""
-    kept = np.flatnonzero((cells.members >> bit & 1 == 1) == np.repeat(sides, cells.sizes))
-    return Sets(np.searchsorted(kept, cells.starts), cells.members[kept])
+def _narrowed(scopes: Sets, scope: Indices, narrows: Flags, bit: int, sides: Flags) -> tuple[Sets, Indices]:
+    """The scopes in use, and each search's own, once those that narrow have moved to their side."""
+    old = len(scopes)
+    half_names = old + 2 * scope + sides
+    names, scope = np.unique(np.where(narrows, half_names, scope), return_inverse=True)
+    parents, side = np.divmod(names[names >= old] - old, 2)
+    halves = _halves(scopes.take(parents), bit, side == 1)
+    return Sets.joined([scopes.take(names[names < old]), halves]), scope
+
+
+def _halves(scopes: Sets, bit: int, sides: Flags) -> Sets:
+    """Of each scope, the places in which the bit is as `sides` says."""
+    has_bit = scopes.members >> bit & 1 == 1
+    kept = np.flatnonzero(has_bit == np.repeat(sides, scopes.sizes))
+    return Sets(np.searchsorted(kept, scopes.starts), scopes.members[kept])
 
 
 def find_members(

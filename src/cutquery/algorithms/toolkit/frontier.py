@@ -12,6 +12,8 @@ from cutquery.batches.sets import Sets
 _MOST_IDLE_PHASES = 80
 # Near the noise, searches end at pairs that cannot be confirmed, and repeating them proves little more.
 _NEAR_NOISE, _MOST_SLOW_PHASES = 32, 6
+# A phase is slow if it leaves more than this share of the components open. Among fewer, chance does that too.
+_SLOW_SHARE, _ENOUGH_TO_TELL = 7 / 8, 8
 
 
 class Frontier:
@@ -37,16 +39,17 @@ class Frontier:
         self._components = found.partition.count
         live = np.flatnonzero(self.is_live())
         roots = found.partition.roots()[live]
-        number = np.cumsum(np.bincount(roots, minlength=1) > 0)
-        is_slow = 8 * number[-1] > 7 * self._open and number[-1] >= 8 and self._is_near_noise(live)
-        self._slow_phases, self._open = self._slow_phases + 1 if is_slow else 0, int(number[-1])
-        if number[-1] < 2 or self.idle_phases > _MOST_IDLE_PHASES or self._slow_phases > _MOST_SLOW_PHASES:
-            return None
-        return Sets.grouped(live, number[roots] - 1, int(number[-1]))
+        number = np.cumsum(np.bincount(roots, minlength=1) > 0) - 1
+        open_before, self._open = self._open, int(number[-1]) + 1
+        is_slow = self._open > _SLOW_SHARE * open_before and self._open >= _ENOUGH_TO_TELL
+        self._slow_phases = self._slow_phases + 1 if is_slow and self._is_near_noise(live) else 0
+        is_stalled = self.idle_phases > _MOST_IDLE_PHASES or self._slow_phases > _MOST_SLOW_PHASES
+        return None if self._open < 2 or is_stalled else Sets.grouped(live, number[roots], self._open)
 
     def _is_near_noise(self, live: Indices) -> bool:
-        noise, unexplained = self._problem.noise, self._problem.found.unexplained
-        return bool(noise) and 2 * int((unexplained[live] // _NEAR_NOISE < noise).sum()) > len(live)
+        """Whether most live vertices have little more weight left than the noise."""
+        is_light = self._problem.found.unexplained[live] // _NEAR_NOISE < self._problem.noise
+        return 2 * int(is_light.sum()) > len(live)
 
     def retire(self, vertices: Indices) -> None:
         self._is_retired[vertices] = True
