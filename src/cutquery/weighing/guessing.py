@@ -14,14 +14,20 @@ import numpy as np
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
 from cutquery.batches.sets import Sets
 from cutquery.weighing.balance import Balance, Weighing, heavy_halves
-from cutquery.weighing.detecting import DetectingMatrix
+from cutquery.weighing.detecting import binary_places, widened_for_totals
+from cutquery.weighing.slots import SlotReader, rows_of
+
+# Layouts for up to this many piles are kept. They recur often, and all of them together take 40 MB.
+_LARGEST_KEPT = 512
+# A slot's total adds up an error from each row. This many times that also covers the errors of the shares
+# that are taken off it. Too little would only send more piles to be weighed alone.
+_ERRORS_A_ROW = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     """A detecting matrix for two-valued coins, numbered from the smallest slots to the largest."""
 
-    #: The coins of each row, from row 0, which is empty.
     pools: Sets
     slots: Indices
     #: A coin's multiplier is 2 to this power.
@@ -29,94 +35,73 @@ class Layout:
 
 
 def layout_for(count: int) -> Layout:
-    return (_small_layout if count <= 512 else _layout)(count)
+    return (_small_layout if count <= _LARGEST_KEPT else _layout)(count)
 
 
 def _layout(count: int) -> Layout:
-    matrix = DetectingMatrix(np.ones(count, np.int64))
-    slots, multipliers = matrix.places()
+    slots, multipliers = binary_places(count)
     order = np.lexsort((multipliers, slots, np.bitwise_count(slots)))
-    pools = Sets(np.append(0, matrix.pools.starts), np.argsort(order)[matrix.pools.members])
-    return Layout(pools, slots[order], indices(np.bitwise_count(multipliers[order] - 1)))
+    slots, multipliers = slots[order], multipliers[order]
+    pools = rows_of(slots, multipliers, np.arange(count), int(slots.max()))
+    return Layout(pools, slots, indices(np.bitwise_count(multipliers - 1)))
 
 
 _small_layout = lru_cache(maxsize=None)(_layout)
 
 
 class Guesses:
-    """Several matrices, decoded side by side. Their rows and slots are numbered end to end.
+    """Several matrices, decoded side by side.
 
-    `batches[i]` lists the piles of `layouts[i]`, those most likely to split first. `noise` bounds the
-    error of one weighing.
+    `batches[i]` lists the piles of matrix i by age. The young ones split most, and go in the small slots,
+    where a wrong guess is soon found. `noise` bounds the error of one weighing.
     """
 
-    def __init__(
-        self, batches: Sequence[Indices], layouts: Sequence[Layout], weights: Amounts, noise: int
-    ) -> None:
-        rows = indices([len(layout.pools) for layout in layouts])
-        first_row = offsets(rows)[:-1]
-        self._matrix = np.repeat(np.arange(len(rows)), rows)
-        self._row = np.arange(rows.sum()) - first_row[self._matrix]
-        self._tolerance = 4 * int(rows.max()) * noise
-        self._is_exact = not noise
+    def __init__(self, batches: Sequence[Indices], weights: Amounts, noise: int) -> None:
+        layouts = [layout_for(len(batch)) for batch in batches]
+        self._rows = indices([len(layout.pools) for layout in layouts])
+        first_slots = offsets(self._rows + 1)
+        self._tolerance = _ERRORS_A_ROW * (int(self._rows.max()) + 1) * noise
 
-        slots = np.concatenate([x.slots + first for x, first in zip(layouts, first_row, strict=True)])
+        slots = np.concatenate([x.slots + first for x, first in zip(layouts, first_slots[:-1], strict=True)])
         places = np.concatenate([layout.places for layout in layouts])
         piles = np.concatenate(batches)
         # Within a slot, weights must not fall as multipliers rise. Then each full pile outweighs all those
         # below it together, so the slot's total can be read from the top like a binary number.
         slot_number = np.cumsum(places == 0)
         piles = piles[np.lexsort((weights[piles], slot_number))]
-        # Entry (slot, place) is a pile, or -1 for an empty place.
-        self._piles = np.full((len(self._row), places.max() + 1), -1)
+        # Entry (slot, place) is a pile, or -1 for an empty place, which weighs 0.
+        self._piles = np.full((first_slots[-1], int(self._rows.max()).bit_length()), -1)
         self._piles[slots, places] = piles
-        # A slot's total can be 2^12 times a weight.
-        is_large = int(weights[piles].max()).bit_length() + self._piles.shape[1] > 60
-        self._weights = np.append(weights, 0).astype(object if is_large else weights.dtype)
+        heaviest = int(weights[piles].max())
+        self._weights = widened_for_totals(np.append(weights, 0), heaviest, int(self._rows.max()))
 
-        starts = offsets([len(batch) for batch in batches])
-        self._all_pools = Sets.joined(
-            [x.pools.renamed(piles[first:]) for x, first in zip(layouts, starts, strict=False)]
+        first_piles = offsets([len(batch) for batch in batches])[:-1]
+        self.pools = Sets.joined(
+            [x.pools.renamed(piles[first:]) for x, first in zip(layouts, first_piles, strict=True)]
         )
-        self.pools = self._all_pools.take(np.flatnonzero(self._row))
 
     def decode(self, balance: Balance, sums: Amounts) -> Weighing[Amounts]:
         """Every pile's share, from the sums of `pools` and further weighings. Other piles get 0."""
-        rest = np.zeros(len(self._row), self._weights.dtype)
-        rest[self._row > 0] = sums
+        reader = SlotReader(self._rows, sums.astype(self._weights.dtype))
         shares = np.zeros_like(self._weights)
-        sizes = np.bitwise_count(self._row)
-        # A slot's total counts the piles of larger slots too, so those are settled first.
-        for size in range(int(sizes.max()), 0, -1):
-            slots = np.flatnonzero(sizes == size)
-            totals = self._alternating_sums(rest - self._all_pools.sums(shares))[slots]
+        for size in range(reader.largest, 0, -1):
+            slots, totals = reader.totals(size)
             piles = self._piles[slots, :size]
-            layer = _Layer(balance, piles, self._weights[piles], totals, self._tolerance, self._is_exact)
-            shares[piles] = yield from layer.settle(self._matrix[slots])
+            layer = _Layer(balance, piles, self._weights[piles], totals, self._tolerance)
+            shares[piles] = settled = yield from layer.settle(reader.matrix[slots])
+            # The coin at place j marks the bits 0..j of its slot.
+            reader.record(_sums_from_top(settled))
         return shares[:-1].astype(sums.dtype)
-
-    def _alternating_sums(self, rows: Amounts) -> Amounts:
-        sums = -rows
-        for bit in range(int(self._row.max()).bit_length()):
-            upper = np.flatnonzero(self._row >> bit & 1)
-            sums[upper] = sums[upper - (1 << bit)] - sums[upper]
-        return sums
 
 
 class _Layer:
     """Slots that do not count each other's piles. Its tables have a row a slot, and a column a place."""
 
     def __init__(
-        self,
-        balance: Balance,
-        piles: Indices,
-        weights: Amounts,
-        totals: Amounts,
-        tolerance: int,
-        is_exact: bool,
+        self, balance: Balance, piles: Indices, weights: Amounts, totals: Amounts, tolerance: int
     ) -> None:
         self._balance, self._piles, self._weights, self._totals = balance, piles, weights, totals
-        self._tolerance, self._is_exact = tolerance, is_exact
+        self._tolerance, self._is_exact = tolerance, not tolerance
         self._shares = np.zeros_like(weights)
         self._is_known = piles < 0
         self._streak = np.zeros(len(piles), np.int64)
@@ -171,8 +156,9 @@ class _Layer:
         logarithm of the distance to it.
         """
         is_unknown = ~self._is_known & is_wrong[:, None]
-        from_top = is_unknown[:, ::-1].cumsum(axis=1)[:, ::-1]
-        slot, place = (is_unknown & (from_top <= np.maximum(self._streak // 2, 1)[:, None])).nonzero()
+        from_top = _sums_from_top(is_unknown)
+        longest_run = np.maximum(self._streak // 2, 1)
+        slot, place = (is_unknown & (from_top <= longest_run[:, None])).nonzero()
         run = np.bincount(slot, minlength=len(is_wrong))
         guessed = self._shares[slot, place]
         # Empty and full halves are weighed apart, so that errors cannot cancel.
@@ -180,10 +166,14 @@ class _Layer:
         sums = yield from self._balance.weigh(pools.renamed(self._piles[slot, place]))
         leader, expected = pools.members[pools.starts[:-1]], pools.sums(guessed)
         has_failed = np.zeros(len(run), bool)
-        has_failed[
-            slot[leader[abs(sums - expected) > self._tolerance * (expected > 0).astype(sums.dtype)]]
-        ] = True
+        is_off = np.where(expected > 0, abs(sums - expected) > self._tolerance, sums != 0)
+        has_failed[slot[leader[is_off]]] = True
         is_alone = run[slot[leader]] == 1
         self._shares[slot[leader[is_alone]], place[leader[is_alone]]] = sums[is_alone]
         self._is_known[slot, place] = ~has_failed[slot] | (run[slot] == 1)
         self._streak = np.where(has_failed, run, self._streak + run)
+
+
+def _sums_from_top(table: Amounts) -> Amounts:
+    """Entry (slot, place) is the sum over that place and those above it."""
+    return table[:, ::-1].cumsum(axis=1)[:, ::-1]

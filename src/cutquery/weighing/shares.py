@@ -9,7 +9,7 @@ from cutquery.batches.arrays import Amounts, Flags, Indices, indices
 from cutquery.batches.sets import Sets
 from cutquery.weighing.balance import Balance, Weighing, heavy_halves
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit
-from cutquery.weighing.guessing import Guesses, layout_for
+from cutquery.weighing.guessing import Guesses
 
 # Piles decoded at a time, which bounds the memory that their pools take.
 _WAVE = 1 << 15
@@ -117,7 +117,7 @@ class Sharer:
         ]
         if not batches:
             return (yield from _weigh_with_the_rest(balance, weights, piles, [], []))[0]
-        guesses = Guesses(batches, [layout_for(len(batch)) for batch in batches], weights, self._rules.noise)
+        guesses = Guesses(batches, weights, self._rules.noise)
         shares, sums = yield from _weigh_with_the_rest(balance, weights, piles, batches, [guesses.pools])
         shares += yield from guesses.decode(balance, sums)
         return shares
