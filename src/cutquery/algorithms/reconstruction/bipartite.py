@@ -26,6 +26,9 @@ class Routine:
     counts_edges: bool = False
 
 
+BMDET = Routine(counts_edges=True)
+
+
 class Ends(NamedTuple):
     """`vertex[i]` is joined to the set numbered `row[i]`, by `weights[i]` in all."""
 

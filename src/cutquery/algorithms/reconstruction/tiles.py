@@ -71,11 +71,7 @@ class Tiles:
         block = self._order[piles.first[pile] : piles.end[pile]]
         bases, parts, part_of = self._sides[False]
         base, part = bases[self.groups[pile]], parts[part_of[pile]]
-        return Contradiction(
-            "the answers fit no undirected graph with the promised weights: the weight between two sets does "
-            "not divide among their parts. If answers are rounded, declare a tolerance. Among them are:",
-            [base, part, np.concatenate((base, part)), np.concatenate((row, block))],
-        )
+        return indivisible(base, part, np.concatenate((row, block)))
 
     def _side(self, right: bool) -> tuple[Sets, Sets, Indices]:
         """Each group's base, and the sets from which pools are made, with each pile's own."""
@@ -86,6 +82,15 @@ class Tiles:
         in_base, one_pile = np.unique(np.where(self._in_star, row, half), return_index=True)
         bases = parts.unions(Sets.grouped(in_base, self.groups[one_pile], len(self.prices)))
         return bases, parts, np.where(self._in_star, half, row)
+
+
+def indivisible(base: Indices, part: Indices, whole: Indices) -> Contradiction:
+    """The error for a CROSS of `base` and `part` that does not fit the weight inside `whole`."""
+    return Contradiction(
+        "the answers fit no undirected graph with the promised weights: the weight between two sets does "
+        "not divide among their parts. If answers are rounded, declare a tolerance. Among them are:",
+        [base, part, np.concatenate((base, part)), whole],
+    )
 
 
 def _fewest_groups(row: Indices, block: Indices, graph: Indices) -> tuple[Indices, Flags]:

@@ -6,18 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from cutquery.algorithms.reconstruction.bipartite import Routine, neighbours
+from cutquery.algorithms.reconstruction.bipartite import BMDET, neighbours
 from cutquery.algorithms.reconstruction.general import all_edges
+from cutquery.algorithms.theorems.active import Active
 from cutquery.algorithms.theorems.searching import bin_search
 from cutquery.algorithms.toolkit.findings import Findings
-from cutquery.algorithms.toolkit.measure import weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
 from cutquery.algorithms.toolkit.views import contracted
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices
 from cutquery.batches.sets import Sets
-
-BMDET = Routine(counts_edges=True)
 
 # The paper's L is under 2 for any graph that fits in a computer. A floor spares sparse graphs
 # Algorithm 5, whose rounds grow with n.
@@ -44,23 +42,22 @@ def discover_components(problem: Problem, threshold: float | None = None) -> Ste
     """
     if problem.quantum is None:
         return  # answers too rough to count edges with
-    least = math.ceil(min(threshold or default_thresholds(problem.n)[0], 2**62)) * problem.quantum
-    is_active, first = np.ones(problem.n, bool), indices([0])
-    for start in range(problem.n):
-        queue = deque([start] if is_active[start] else [])
-        is_active[start] = False
+    # No vertex has n neighbours, and an infinite threshold has no ceiling.
+    least_edges = math.ceil(min(threshold or default_thresholds(problem.n)[0], problem.n))
+    least_weight, active = least_edges * problem.quantum, Active(problem, least_edges)
+    for start in filter(active.holds, range(problem.n)):
+        queue = deque([start])
+        active.remove(indices([start]))
         while queue:
             v = queue.popleft()
-            if int(problem.found.unexplained[v]) < least:
+            if int(problem.found.unexplained[v]) < least_weight:
                 continue  # a bound on the residual degree that costs no query
-            row, active = Sets.singletons([v]), np.flatnonzero(is_active)
-            degree = yield from staged("residual degrees", weights_into(problem, row, active))
-            if int(degree[0]) >= least:
-                coins = neighbours(problem, row, first, Sets.of([active]), degree, BMDET)
-                _, ends, weights = yield from staged("residual edges", coins)
+            degree = yield from staged("residual degrees", active.residual_degree(v))
+            if int(degree[0]) >= least_weight:
+                ends, weights = yield from staged("residual edges", active.residual_edges(v, degree))
                 problem.found.add(np.full_like(ends, v), ends, weights)
                 queue.extend(ends.tolist())
-                is_active[ends] = False
+                active.remove(ends)
 
 
 def join_components(problem: Problem, threshold: float | None = None) -> Steps[None]:
