@@ -50,7 +50,7 @@ def test_mistaken_options_are_named():
     with ThreadPoolExecutor(1) as finished:
         pass
     for options, cause in [
-        ({"progress": True}, "progress must be a function"),
+        ({"progress": "yes"}, "progress must be True, or a function"),
         ({"executor": ThreadPoolExecutor}, "executor must be"),
         ({"executor": finished}, "shut down"),
     ]:

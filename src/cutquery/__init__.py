@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from cutquery.files.reading import read_graph as read_graph
     from cutquery.oracles.oracle import Oracle as Oracle
     from cutquery.plotting import plot_forest as plot_forest
+    from cutquery.results import Components as Components
     from cutquery.results import Connectivity as Connectivity
     from cutquery.results import Forest as Forest
     from cutquery.results import Progress as Progress
     from cutquery.tasks.coins import Coins as Coins
     from cutquery.tasks.coins import weigh_coins as weigh_coins
+    from cutquery.tasks.components import components as components
     from cutquery.tasks.connected import is_connected as is_connected
     from cutquery.tasks.forest import connected_components as connected_components
     from cutquery.tasks.forest import spanning_forest as spanning_forest
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 # Each public name is imported on first use, so that the command starts without NumPy and SciPy.
 _HOMES = {
     "Coins": "tasks.coins",
+    "Components": "results",
     "Connectivity": "results",
     "CutQueryError": "errors",
     "Forest": "results",
@@ -33,6 +36,7 @@ _HOMES = {
     "OracleError": "errors",
     "PrecisionError": "errors",
     "Progress": "results",
+    "components": "tasks.components",
     "connected_components": "tasks.forest",
     "is_connected": "tasks.connected",
     "plot_forest": "plotting",

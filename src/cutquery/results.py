@@ -1,14 +1,22 @@
 """What a run returns."""
 
+import html
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import islice
 from typing import Any, NoReturn
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, brief
 from cutquery.numbers.answers import Number
 
 Edge = tuple[Hashable, Hashable, Number]
+#: The names of the columns, and the rows.
+Table = tuple[Sequence[str], Iterable[Sequence[object]]]
+
+_ROWS_SHOWN = 10
+ANSWERS_KEPT = "the answers are kept in the journal, and the edges will come when the same call resumes"
 
 
 class Tally(dict[str, int]):
@@ -54,24 +62,75 @@ class Cost:
     queries_by_stage: Mapping[str, int]
     #: The bound on one answer's error. It is 0 when the answers were exact.
     resolution: float
+    _is_journalled: bool = field(default=False, compare=False)
 
     def _summary(self, *findings: str) -> str:
         costs = [count(self.queries, "query", "queries"), count(self.rounds, "round")]
-        state = [] if self.complete else ["incomplete"]
+        stopped = f"incomplete ({ANSWERS_KEPT})" if self._is_journalled else "incomplete"
+        state = [] if self.complete else [stopped]
         facts = ", ".join([*findings, *costs, *state, f"method={self.method!r}", f"seed={self.seed}"])
         return f"{type(self).__name__}({facts})"
 
+    def _table(self) -> Table:
+        """What was found, for `to_pandas` and for a notebook."""
+        return ("stage", "queries"), self.queries_by_stage.items()
+
+    def to_pandas(self) -> Any:
+        """What was found, as a `pandas.DataFrame`: a row for each edge, or else for each vertex or coin."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise InputError("to_pandas needs pandas: pip install pandas") from None
+        names, rows = self._table()
+        columns = list(zip(*rows, strict=True)) or [()] * len(names)
+        # Left to itself, pandas would turn the labels 1 and 2.5 into two floats.
+        kinds = [object if len(set(map(type, column))) > 1 else None for column in columns]
+        series = [pd.Series(list(column), dtype=kind) for column, kind in zip(columns, kinds, strict=True)]
+        return pd.DataFrame(dict(zip(names, series, strict=True)))
+
+    def _repr_html_(self) -> str:
+        names, rows = self._table()
+        shown = list(islice(rows, _ROWS_SHOWN + 1))
+        if len(shown) > _ROWS_SHOWN:
+            shown[-1] = ("...",) * len(names)
+        body = "".join(_html_row("td", row) for row in shown)
+        table = f"<table><thead>{_html_row('th', names)}</thead><tbody>{body}</tbody></table>"
+        return f"<p><code>{html.escape(repr(self))}</code></p>{table if shown else ''}"
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Subgraph(Cost):
-    """Proved edges of the hidden graph, with their true weights."""
+class Components(Cost):
+    """Which vertices are connected. If not `complete`, some of the components may still belong together."""
 
     vertices: Sequence[Hashable]
-    edges: tuple[Edge, ...]
     #: Sets of labels, isolated vertices included, in the order of their first vertices.
     components: tuple[frozenset[Hashable], ...]
     #: (queries spent, components left) at the start, after each round that joined some, and at the end.
     history: tuple[tuple[int, int], ...]
+
+    def _table(self) -> Table:
+        return ("vertex", "component"), membership(self)
+
+    def __repr__(self) -> str:
+        vertices = count(len(self.vertices), "vertex", "vertices")
+        return self._summary(vertices, count(len(self.components), "component"))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Subgraph(Components):
+    """Proved edges of the hidden graph, with their true weights."""
+
+    edges: tuple[Edge, ...]
+    #: For each edge, the bound on the error of its weight. All are 0 when the answers were exact.
+    weight_errors: tuple[float, ...] = ()
+    #: Inexact answers may have hidden edges that are lighter than this.
+    missing_below: float = 0
+
+    def _table(self) -> Table:
+        if not any(self.weight_errors):
+            return ("source", "target", "weight"), self.edges
+        rows = ((*edge, error) for edge, error in zip(self.edges, self.weight_errors, strict=True))
+        return ("source", "target", "weight", "error"), rows
 
     def to_networkx(self) -> Any:
         """A `networkx.Graph` of all the vertices, with the weights in the attribute `weight`."""
@@ -99,12 +158,31 @@ class Subgraph(Cost):
 
     def __repr__(self) -> str:
         vertices, edges = count(len(self.vertices), "vertex", "vertices"), count(len(self.edges), "edge")
-        return self._summary(vertices, edges, count(len(self.components), "component"))
+        return self._summary(vertices, edges, count(len(self.components), "component"), *self._remarks())
+
+    def _remarks(self) -> list[str]:
+        return [f"edges below {self.missing_below:.3g} may be missing"] if self.missing_below else []
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Forest(Subgraph):
     """A maximal spanning forest, or part of one if not `complete`. It is not one of least weight."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Subgraph):
+    """Every edge of the hidden graph, and how those differ from a hint."""
+
+    #: Hinted pairs (u, v) that are no edges. Empty if the run is not `complete`.
+    missing: tuple[tuple[Hashable, Hashable], ...]
+    #: Edges (u, v, weight) that the hint does not have.
+    unexpected: tuple[Edge, ...]
+    #: (u, v, weight, hinted weight) for the edges whose weight is not the hinted one.
+    changed: tuple[tuple[Hashable, Hashable, Number, Number], ...]
+
+    def _remarks(self) -> list[str]:
+        kinds = {"missing": self.missing, "unexpected": self.unexpected, "changed": self.changed}
+        return [*(f"{len(edges):,} {kind}" for kind, edges in kinds.items()), *super()._remarks()]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -119,12 +197,26 @@ class Connectivity(Cost):
     def __bool__(self) -> bool:
         return self.connected is True
 
+    def _table(self) -> Table:
+        return ("witness",), ((label,) for label in sorted(self.witness or (), key=str))
+
     def __repr__(self) -> str:
         if self.witness is not None:
             return self._summary(
                 f"not connected: nothing leaves {count(len(self.witness), 'vertex', 'vertices')}"
             )
         return self._summary("connected" if self.connected else "unknown")
+
+
+def membership(result: Components) -> Iterator[tuple[Hashable, int]]:
+    """Each vertex, in order, with the index of its component."""
+    index = {label: number for number, component in enumerate(result.components) for label in component}
+    return ((label, index[label]) for label in result.vertices)
+
+
+def _html_row(tag: str, cells: Iterable[object]) -> str:
+    texts = (brief(cell) if isinstance(cell, int | Fraction) else str(cell) for cell in cells)
+    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
 
 
 def _float(edge: Edge) -> float:

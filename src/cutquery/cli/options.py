@@ -42,6 +42,10 @@ class SectionedCommand(click.Command):
                 formatter.write_dl(records)
 
 
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="Fixes the run. Drawn if left out."
+)
+
 method_options = together(
     click.option(
         "--method",
@@ -49,7 +53,7 @@ method_options = together(
         help="auto (the default: fewest queries), search (binary search), or one of the paper's: "
         "randomized, deterministic.",
     ),
-    click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Fixes the run. Drawn if left out."),
+    seed_option,
 )
 
 relative_tolerance_option = click.option(
@@ -85,6 +89,13 @@ long_run_options = together(
         "--workers", type=click.IntRange(min=1), metavar="N", help="Ask this many queries at a time."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Ask on the Dask cluster at this address."),
+)
+
+hint_option = click.option(
+    "--hint",
+    type=click.Path(dir_okay=False),
+    metavar="FILE",
+    help="The edges that you expect: a graph file, or a saved result. A wrong hint costs only queries.",
 )
 
 json_option = click.option(

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cutquery as cq
-from cutquery.cli import OUT_OF_BUDGET
 from cutquery.cli.hidden_graph import oracle_options
 from cutquery.cli.options import (
     SectionedCommand,
+    hint_option,
     json_option,
     long_run_options,
     method_options,
@@ -18,13 +18,15 @@ from cutquery.cli.options import (
     under,
 )
 from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
-from cutquery.cli.running import run
+from cutquery.cli.running import exit_if_stopped, run
 
 if TYPE_CHECKING:
-    from cutquery.results import Subgraph
+    from cutquery.results import Components
 
 _long_runs = under("Long runs", long_run_options)
-_subgraph_options = together(method_options, json_option, output_options, _long_runs, oracle_options)
+_subgraph_options = together(
+    method_options, hint_option, json_option, output_options, _long_runs, oracle_options
+)
 
 
 @click.command(cls=SectionedCommand)
@@ -44,6 +46,7 @@ def forest(**given: Any) -> None:
 
 
 @click.command(cls=SectionedCommand)
+@click.option("--no-edges", is_flag=True, help="Do not learn the forest. That often takes far fewer queries.")
 @_subgraph_options
 def components(**given: Any) -> None:
     """Find the connected components.
@@ -55,11 +58,13 @@ def components(**given: Any) -> None:
     Example:
       cutquery components edges.csv --output components.csv
     """
-    _learn_subgraph(cq.connected_components, "components", given)
+    if given["no_edges"] and given["plot"]:
+        raise click.UsageError("--plot draws the forest, so it does not go with --no-edges.")
+    _learn_subgraph(cq.components if given["no_edges"] else cq.connected_components, "components", given)
 
 
 @click.command(cls=SectionedCommand)
-@together(method_options, json_option, _long_runs, oracle_options)
+@together(method_options, hint_option, json_option, _long_runs, oracle_options)
 def connected(**given: Any) -> None:
     """Say whether the graph is connected.
 
@@ -72,7 +77,7 @@ def connected(**given: Any) -> None:
     """
     answer, vertices = run(cq.is_connected, given)
     report_connectivity(answer, vertices, given["as_json"])
-    _exit(answer.complete)
+    exit_if_stopped(answer.complete)
 
 
 @click.command(cls=SectionedCommand)
@@ -89,14 +94,8 @@ def reconstruct(**given: Any) -> None:
     _learn_subgraph(cq.reconstruct, "graph", given)
 
 
-def _learn_subgraph(task: Callable[..., "Subgraph"], subject: str, given: Mapping[str, Any]) -> None:
+def _learn_subgraph(task: Callable[..., "Components"], subject: str, given: Mapping[str, Any]) -> None:
     check_destinations(given)
     result, _ = run(task, given)
     report_subgraph(result, subject, given)
-    _exit(result.complete)
-
-
-def _exit(complete: bool) -> None:
-    if not complete:
-        click.echo("Stopped by --max-queries. With --journal, a higher limit carries on from here.", err=True)
-        click.get_current_context().exit(OUT_OF_BUDGET)
+    exit_if_stopped(result.complete)

@@ -1,9 +1,9 @@
 """Results as text on standard output, and as the files that --output and --plot name."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice, starmap, zip_longest
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -11,7 +11,7 @@ from cutquery.errors import InputError
 from cutquery.files.text.messages import counted
 
 if TYPE_CHECKING:
-    from cutquery.results import Connectivity, Cost, Subgraph
+    from cutquery.results import Comparison, Components, Connectivity, Cost, Subgraph
 
 _SHOWN = 10
 
@@ -43,7 +43,7 @@ def _is_same_file(destination: str | None, other: object, may_be_new: bool) -> b
     return may_be_new and os.path.realpath(destination) == os.path.realpath(other)
 
 
-def report_subgraph(result: "Subgraph", subject: str, given: Mapping[str, Any]) -> None:
+def report_subgraph(result: "Components", subject: str, given: Mapping[str, Any]) -> None:
     """`subject` is "forest", "components" or "graph". `given` may hold `as_json`, `output` and `plot`."""
     from cutquery.files.writing import json_text, subgraph_facts, write_subgraph
 
@@ -55,7 +55,7 @@ def report_subgraph(result: "Subgraph", subject: str, given: Mapping[str, Any]) 
         if given.get("plot"):
             from cutquery.plotting import plot_forest
 
-            plot_forest(result, given["plot"])
+            plot_forest(cast("Subgraph", result), given["plot"])
     finally:
         # The queries are paid for, so a result that could not be saved is printed in full.
         if given.get("as_json") or not saved:
@@ -73,44 +73,80 @@ def report_connectivity(answer: "Connectivity", vertices: int, as_json: bool) ->
         click.echo(json_text(facts | cost_facts(answer)))
         return
     if witness is not None:
-        click.echo(f"Not connected: no edge leaves {_some(witness, len(witness))}")
+        click.echo(f"Not connected: no edge leaves {some_labels(witness, len(witness))}")
     elif answer.connected:
         click.echo(f"Connected: {counted(vertices, 'vertex', 'vertices')}")
     else:
         click.echo("Unknown: the run stopped before it could tell")
-    click.echo(_cost_line(answer, vertices))
+    click.echo(cost_line(answer, vertices))
 
 
-def _subgraph_lines(result: "Subgraph", subject: str) -> list[str]:
+def _subgraph_lines(result: "Components", subject: str) -> list[str]:
+    from cutquery.results import Comparison, Subgraph
+
+    sizes = [counted(len(result.vertices), "vertex", "vertices")]
+    if isinstance(result, Subgraph) and subject != "components":
+        sizes.append(counted(len(result.edges), "edge"))
+        rows = _first_rows(_edge_rows(result), len(result.edges))
+    else:
+        largest = sorted(result.components, key=len, reverse=True)
+        members = (some_labels(filter(part.__contains__, result.vertices), len(part)) for part in largest)
+        rows = _first_rows(members, len(largest))
+    sizes.append(("" if result.complete else "at most ") + counted(len(result.components), "component"))
+    heading = subject.capitalize() + ("" if result.complete else " (incomplete)")
+    lines = [f"{heading}: {', '.join(sizes)}", *rows]
+    if isinstance(result, Comparison):
+        lines += _difference_lines(result)
+    if isinstance(result, Subgraph) and result.missing_below:
+        lines.append(f"The answers are inexact, so edges below {result.missing_below:.3g} may be missing.")
+    return [*lines, cost_line(result, len(result.vertices))]
+
+
+def _edge_rows(result: "Subgraph") -> Iterator[str]:
+    for edge, error in zip_longest(result.edges, result.weight_errors):
+        yield _edge_text(*edge) + (f" +/- {error:.2g}" if error else "")
+
+
+def _difference_lines(result: "Comparison") -> list[str]:
+    kinds: dict[str, Sequence[tuple[Any, ...]]] = {
+        "Missing": result.missing,
+        "Unexpected": result.unexpected,
+        "Of another weight": result.changed,
+    }
+    lines = []
+    for heading, edges in kinds.items():
+        if edges:
+            rows = _first_rows(starmap(_edge_text, edges), len(edges), "--json gives")
+            lines += [f"{heading}: {counted(len(edges), 'edge')}", *rows]
+    return lines or (["The graph is as hinted."] if result.complete else [])
+
+
+def _edge_text(u: Hashable, v: Hashable, weight: Any = None, hinted: Any = None) -> str:
     from cutquery.files.writing import number_text
 
-    sizes = [counted(len(result.vertices), "vertex", "vertices"), counted(len(result.edges), "edge")]
-    parts = ("" if result.complete else "at most ") + counted(len(result.components), "component")
-    if subject == "components":
-        title, total = f"{sizes[0]}, {parts}", len(result.components)
-        largest = sorted(result.components, key=len, reverse=True)[:_SHOWN]
-        rows = [_some(filter(part.__contains__, result.vertices), len(part)) for part in largest]
-    else:
-        title, total = ", ".join([*sizes, parts]), len(result.edges)
-        rows = [
-            f"{_label(u)} -- {_label(v)}  {number_text(weight)}" for u, v, weight in result.edges[:_SHOWN]
-        ]
-    if total > _SHOWN:
-        rows.append(f"... and {total - _SHOWN:,} more (--json and --output give them all)")
-    heading = subject.capitalize() + ("" if result.complete else " (incomplete)")
-    return [f"{heading}: {title}", *(f"  {row}" for row in rows), _cost_line(result, len(result.vertices))]
+    found = "" if weight is None else f"  {number_text(weight)}"
+    expected = "" if hinted is None else f", hinted {number_text(hinted)}"
+    return f"{_label(u)} -- {_label(v)}{found}{expected}"
 
 
-def _cost_line(cost: "Cost", vertices: int) -> str:
+def _first_rows(rows: Iterable[str], total: int, way_to_all: str = "--json and --output give") -> list[str]:
+    rest = [f"... and {total - _SHOWN:,} more ({way_to_all} them all)"] if total > _SHOWN else []
+    return [f"  {row}" for row in [*islice(rows, _SHOWN), *rest]]
+
+
+def cost_line(cost: "Cost", vertices: int) -> str:
+    from cutquery.results import ANSWERS_KEPT
+
+    stopped = f"Stopped: {ANSWERS_KEPT}.\n" if cost._is_journalled and not cost.complete else ""
     rate = f" ({cost.queries / vertices:.2f} a vertex)" if vertices else ""
     resolution = f", answers within {cost.resolution:.3g}" if cost.resolution else ""
     return (
-        f"Cost: {counted(cost.queries, 'query', 'queries')}{rate} in {counted(cost.rounds, 'round')}, "
-        f"method {cost.method}, seed {cost.seed}{resolution}"
+        f"{stopped}Cost: {counted(cost.queries, 'query', 'queries')}{rate} "
+        f"in {counted(cost.rounds, 'round')}, method {cost.method}, seed {cost.seed}{resolution}"
     )
 
 
-def _some(labels: Iterable[Hashable], count: int) -> str:
+def some_labels(labels: Iterable[Hashable], count: int) -> str:
     shown: Sequence[str] = [_label(label) for label in islice(labels, _SHOWN)]
     return f"{counted(count, 'vertex', 'vertices')}: {', '.join(shown)}{', ...' * (count > _SHOWN)}"
 

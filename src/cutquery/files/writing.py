@@ -4,14 +4,14 @@ import decimal
 import json
 import os
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from cutquery.errors import InputError
 from cutquery.files.atomic import check_writable, replacing
 from cutquery.numbers.answers import Number
-from cutquery.results import Cost, Subgraph
+from cutquery.results import Comparison, Components, Cost, Edge, Subgraph, membership
 
 _SUFFIXES = (".csv", ".json", ".graphml", ".dot", ".gv")
 # A spreadsheet that expects semicolons or tabs starts a new cell after one, even inside our quotes.
@@ -25,7 +25,7 @@ def check_output(path: str) -> None:
     check_writable(path)
 
 
-def write_subgraph(result: Subgraph, path: str, by_component: bool = False) -> None:
+def write_subgraph(result: Components, path: str, by_component: bool = False) -> None:
     """Write in the format of the path's suffix. `by_component` makes CSV and JSON list the components."""
     check_output(path)
     match _suffix(path):
@@ -77,46 +77,58 @@ def cost_facts(cost: Cost) -> dict[str, object]:
     }
 
 
-def subgraph_facts(result: Subgraph, by_component: bool) -> dict[str, object]:
+def subgraph_facts(result: Components, by_component: bool) -> dict[str, object]:
     facts = {"vertices": len(result.vertices), "components": len(result.components), **cost_facts(result)}
-    facts["edges"] = [(str(u), str(v), weight) for u, v, weight in result.edges]
+    if isinstance(result, Subgraph):
+        facts["edges"] = _in_text(result.edges)
+        if result.resolution or result.missing_below:
+            facts |= {"weight_errors": result.weight_errors, "missing_below": result.missing_below}
+    if isinstance(result, Comparison):
+        facts |= {kind: _in_text(getattr(result, kind)) for kind in ("missing", "unexpected", "changed")}
     facts["isolated"] = [str(label) for label in _isolated(result)]
     if by_component:
         members: list[list[str]] = [[] for _ in result.components]
-        for label, component in _membership(result):
+        for label, component in membership(result):
             members[component].append(str(label))
         facts["members"] = members
     return facts
 
 
-def _isolated(result: Subgraph) -> list[Hashable]:
+def _in_text(edges: Iterable[Sequence[object]]) -> list[tuple[object, ...]]:
+    return [(str(u), str(v), *weights) for u, v, *weights in edges]
+
+
+def _edges(result: Components) -> Sequence[Edge]:
+    return result.edges if isinstance(result, Subgraph) else ()
+
+
+def _isolated(result: Components) -> list[Hashable]:
     return [label for component in result.components if len(component) == 1 for label in component]
 
 
-def _membership(result: Subgraph) -> Iterator[tuple[Hashable, int]]:
-    """Each vertex, in order, with the index of its component."""
-    index = {label: number for number, component in enumerate(result.components) for label in component}
-    return ((label, index[label]) for label in result.vertices)
+def defused(label: Hashable) -> str:
+    """An apostrophe stops a spreadsheet from running a cell."""
+    return _FORMULA_START.sub("'", str(label))
 
 
-def _cell(label: Hashable) -> str:
-    """An apostrophe stops a spreadsheet from running a cell. Quotes keep spaces and a leading `#`."""
-    text = _FORMULA_START.sub("'", str(label))
+def csv_cell(label: Hashable) -> str:
+    """Quotes keep spaces and a leading `#`."""
+    text = defused(label)
     return text if re.fullmatch(r"\w[-\w.]*", text) else '"' + text.replace('"', '""') + '"'
 
 
-def _edge_csv(result: Subgraph) -> Iterator[str]:
+def _edge_csv(result: Components) -> Iterator[str]:
     yield "source,target,weight"
-    for u, v, weight in result.edges:
-        yield f"{_cell(u)},{_cell(v)},{number_text(weight)}"
+    for u, v, weight in _edges(result):
+        yield f"{csv_cell(u)},{csv_cell(v)},{number_text(weight)}"
     for label in _isolated(result):
-        yield f"{_cell(label)},,"
+        yield f"{csv_cell(label)},,"
 
 
-def _component_csv(result: Subgraph) -> Iterator[str]:
+def _component_csv(result: Components) -> Iterator[str]:
     yield "vertex,component"
-    for label, component in _membership(result):
-        yield f"{_cell(label)},{component}"
+    for label, component in membership(result):
+        yield f"{csv_cell(label)},{component}"
 
 
 def _xml_attribute(label: Hashable) -> str:
@@ -126,8 +138,8 @@ def _xml_attribute(label: Hashable) -> str:
     return quoteattr(_NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], str(label)))
 
 
-def _graphml(result: Subgraph) -> Iterator[str]:
-    is_whole = all(isinstance(weight, int) and weight < 2**63 for _, _, weight in result.edges)
+def _graphml(result: Components) -> Iterator[str]:
+    is_whole = all(isinstance(weight, int) and weight < 2**63 for _, _, weight in _edges(result))
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
     yield '  <key id="complete" for="graph" attr.name="complete" attr.type="boolean"/>'
@@ -135,9 +147,9 @@ def _graphml(result: Subgraph) -> Iterator[str]:
     yield f'  <key id="weight" for="edge" attr.name="weight" attr.type="{"long" if is_whole else "double"}"/>'
     yield '  <graph edgedefault="undirected">'
     yield f'    <data key="complete">{json.dumps(result.complete)}</data>'
-    for label, component in _membership(result):
+    for label, component in membership(result):
         yield f'    <node id={_xml_attribute(label)}><data key="component">{component}</data></node>'
-    for u, v, weight in result.edges:
+    for u, v, weight in _edges(result):
         ends = f"source={_xml_attribute(u)} target={_xml_attribute(v)}"
         yield f'    <edge {ends}><data key="weight">{number_text(weight)}</data></edge>'
     yield "  </graph>"
@@ -149,15 +161,15 @@ def _dot_string(label: Hashable) -> str:
     return '"' + text.replace("\n", "\\n").replace("\r", "\\r") + '"'
 
 
-def _dot(result: Subgraph) -> Iterator[str]:
+def _dot(result: Components) -> Iterator[str]:
     yield "graph {"
     yield f"  complete={json.dumps(result.complete)};"
-    for label, component in _membership(result):
+    for label, component in membership(result):
         # Graphviz draws `&lt;` as `<`, and hides a name that starts with `%`.
         name = _dot_string(label)
         drawn = f", label={name.replace('&', '&amp;')}" if "&" in name or "%" in name else ""
         yield f"  {name} [component={component}{drawn}];"
-    for u, v, weight in result.edges:
+    for u, v, weight in _edges(result):
         # To Graphviz `weight` is a small whole number that steers the layout, so ours is the label.
         yield f'  {_dot_string(u)} -- {_dot_string(v)} [label="{number_text(weight)}"];'
     yield "}"

@@ -16,7 +16,7 @@ import numpy as np
 
 from cutquery.batches.arrays import Indices
 from cutquery.errors import InputError
-from cutquery.numbers.answers import Answer
+from cutquery.numbers.answers import Answer, bfloat16
 from cutquery.querying.keys import Key, new_salt
 from cutquery.querying.linefile import LineFile
 
@@ -187,4 +187,5 @@ _READERS: dict[str, Callable[[str], Answer]] = {
     "float": float,
     "float32": np.float32,
     "float16": np.float16,
+    "bfloat16": bfloat16,
 }

@@ -11,7 +11,7 @@ import numpy as np
 from cutquery.errors import InputError
 from cutquery.oracles.arguments import checked_count
 from cutquery.querying.journal import JournalPath
-from cutquery.results import Progress
+from cutquery.running.progress import Callback
 
 Task = TypeVar("Task", bound=Callable[..., Any])
 Seed = int | np.random.Generator | None
@@ -24,7 +24,7 @@ class Options(TypedDict, total=False):
     max_queries: int | None
     journal: JournalPath | None
     executor: Executor | None
-    progress: Callable[[Progress], object] | None
+    progress: Callback | bool | None
 
 
 def takes_options(task: Task) -> Task:
@@ -45,8 +45,10 @@ def checked_options(given: Options) -> Options:
     options = given.copy()
     if given.get("max_queries") is not None:
         options["max_queries"] = checked_count("max_queries", given["max_queries"], least=0)
-    if (progress := given.get("progress")) is not None and not callable(progress):
-        raise InputError(f"progress must be a function that takes a Progress, not {progress!r}")
+    if (progress := given.get("progress")) is not None and not (
+        callable(progress) or isinstance(progress, bool)
+    ):
+        raise InputError(f"progress must be True, or a function that takes a Progress, not {progress!r}")
     return options
 
 

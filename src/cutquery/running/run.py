@@ -9,7 +9,7 @@ import numpy as np
 from cutquery.algorithms.toolkit.findings import Findings
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction
-from cutquery.batches.arrays import Amounts
+from cutquery.batches.arrays import Amounts, indices
 from cutquery.errors import InputError
 from cutquery.numbers.scale import Scale
 from cutquery.oracles.oracle import Oracle
@@ -17,6 +17,7 @@ from cutquery.querying.gate import Gate, OutOfBudget
 from cutquery.querying.journal import Journal
 from cutquery.results import Progress
 from cutquery.running.options import Options, checked_options, seed_from
+from cutquery.running.progress import Callback, progress_callback
 
 T = TypeVar("T")
 
@@ -31,12 +32,15 @@ class Run:
         self._options = options = checked_options(options)
         self.oracle, self.method, self.seed = oracle, method, seed_from(options.get("rng"))
         self.n = len(oracle.vertices)
-        self._progress = options.get("progress")
-        on_answers = self._progress and self._report
-        self.gate = Gate(oracle, on_answers, options.get("max_queries"), options.get("executor"))
+        self._progress: Callback | None = None
+        on_answers = self._report if options.get("progress") else None
+        self.max_queries = options.get("max_queries")
+        self.gate = Gate(oracle, on_answers, self.max_queries, options.get("executor"))
         self.scale = Scale(oracle._declaration, [])
         self.found = Findings(np.zeros(self.n, np.int64))
         self.complete = False
+        #: The two ends of the pairs that the user expects to be edges.
+        self.hinted = indices([]), indices([])
         #: (queries, components) at the start, and whenever `note_joins` saw fewer components.
         self.history = [(0, self.n)]
 
@@ -46,6 +50,7 @@ class Run:
         When the budget ends first, the result is None, `complete` is False, and `found` holds what is proved.
         """
         with ExitStack() as stack:
+            self._progress = stack.enter_context(progress_callback(self._options.get("progress"), self.n))
             if (path := self._options.get("journal")) is not None:
                 self._resume(stack.enter_context(Journal(path)))
             try:

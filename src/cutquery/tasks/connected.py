@@ -1,7 +1,11 @@
 """`is_connected`: yes, or a set that no edge leaves."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
+from cutquery.algorithms.toolkit.measure import cuts
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.sets import Sets
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.gate import ZeroCut
 from cutquery.results import Connectivity
@@ -9,11 +13,14 @@ from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of
 from cutquery.running.run import Run
 from cutquery.running.solving import solve
-from cutquery.tasks.methods import method_named
+from cutquery.tasks.components import joining
+from cutquery.tasks.hints import read_hint
 
 
 @takes_options
-def is_connected(oracle: Oracle, method: str = "auto", **options: Unpack[Options]) -> Connectivity:
+def is_connected(
+    oracle: Oracle, method: str = "auto", *, hint: Any = None, **options: Unpack[Options]
+) -> Connectivity:
     """Whether the hidden graph is connected. Stops at the first set with a cut of zero, and returns it.
 
     A graph of no vertices, or of one, counts as connected.
@@ -24,8 +31,15 @@ def is_connected(oracle: Oracle, method: str = "auto", **options: Unpack[Options
     (False, frozenset({'c'}))
     """
     run = Run(oracle, method, options)
+    given = read_hint(hint, oracle)
+    join = joining(run, given)
+
+    def algorithm(problem: Problem) -> Steps[None]:
+        yield from staged("hint", cuts(problem, Sets.of([given.closed_set])))
+        yield from join(problem)
+
     try:
-        solve(run, method_named(method, oracle), stop_at_zero=True)
+        solve(run, algorithm, stop_at_zero=True)
         partition = run.found.partition
         witness = run.gate.labels(partition.parts()[0]) if run.complete and partition.count > 1 else None
     except ZeroCut as zero:

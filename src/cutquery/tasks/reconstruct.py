@@ -1,27 +1,34 @@
 """`reconstruct`: every edge of the hidden graph."""
 
-from typing import Unpack
+from functools import partial
+from typing import Any, Unpack
 
+from cutquery.algorithms.hints.methods import every_edge_from
 from cutquery.oracles.oracle import Oracle
 from cutquery.results import Subgraph
-from cutquery.running.degree_check import check_degrees
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import keeping_partial, subgraph_of
 from cutquery.running.run import Run
-from cutquery.running.solving import solve
+from cutquery.running.solving import solve_every_edge
+from cutquery.tasks.comparison import compared
+from cutquery.tasks.hints import read_hint
 from cutquery.tasks.methods import reconstruction_named
 
 
 @takes_options
-def reconstruct(oracle: Oracle, method: str = "auto", **options: Unpack[Options]) -> Subgraph:
+def reconstruct(
+    oracle: Oracle, method: str = "auto", *, hint: Any = None, **options: Unpack[Options]
+) -> Subgraph:
     """Every edge of the hidden graph, with its weight. The number of edges need not be known.
 
     A sparse graph costs about 6 queries an edge, and a dense one about one for each pair of vertices.
     `method` is `"randomized"`, which `"auto"` stands for, or `"deterministic"`; both take any weights.
     The other options are those of `spanning_forest`.
 
-    With inexact answers, every edge of four times the result's `resolution` is found. Where a vertex's own
-    cut shows lighter ones, it raises `PrecisionError`.
+    With a `hint`, the result also lists the edges that are `missing`, `unexpected` or `changed` in weight.
+
+    With inexact answers, edges lighter than the result's `missing_below` may be missing. Where the answers
+    show one that they cannot locate, it raises `PrecisionError`.
 
     >>> import networkx as nx
     >>> graph = reconstruct(Oracle.from_graph(nx.cycle_graph("abc")), rng=0)
@@ -29,8 +36,10 @@ def reconstruct(oracle: Oracle, method: str = "auto", **options: Unpack[Options]
     [('a', 'b', 1), ('a', 'c', 1), ('b', 'c', 1)]
     """
     run = Run(oracle, method, options)
+    given, algorithm = read_hint(hint, oracle), reconstruction_named(method, oracle)
+    if len(given.u):
+        run.hinted, algorithm = (given.u, given.v), partial(every_edge_from, given.claims(oracle), algorithm)
     with keeping_partial(run, lambda: Subgraph(**subgraph_of(run))):
-        solve(run, reconstruction_named(method, oracle))
-        if run.complete and run.scale.noise:
-            check_degrees(run)
-    return Subgraph(**subgraph_of(run))
+        missing_below = solve_every_edge(run, algorithm)
+    graph = Subgraph(**subgraph_of(run, missing_below))
+    return graph if hint is None else compared(graph, given)

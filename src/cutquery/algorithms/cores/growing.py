@@ -1,0 +1,94 @@
+"""Grow a core from the heaviest vertex, in waves, for as long as that pays or promises to."""
+
+from statistics import fmean
+
+import numpy as np
+
+from cutquery.algorithms.cores.proofs import absorb_pools, search_pools
+from cutquery.algorithms.toolkit.measure import cuts
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.batches.sets import Sets
+
+# A wave aims at this share of the core's size, or of what is left. Larger ones save rounds, but probe against
+# a core that is out of date.
+_WAVE_SHARE, _LEAST_WAVE = 0.3, 4
+# From this chance of a hit on, a probe costs less for each member than a search, or a forest's edge, does.
+_WORTH_A_PROBE = 0.2
+# The neighbours of the core expected in a pool that is searched, of which one is found.
+_HITS_A_POOL = 0.7
+# A pool to absorb is filled until its expected loose weight is this share of a member's degree. Fuller
+# ones take fewer queries, and fail more often.
+_LOOSE_SHARE = 0.85
+# A young core never pays. It will if it spreads like a tree with many branches: each member has so many edges
+# out of it, and the edges inside are not many more than a tree's. Lattices and cliques fail one or the other.
+_LEAST_EDGES_OUT, _MOST_EDGES_INSIDE = 3.5, 1.6
+
+
+class Core:
+    """Connected `members`, and those `waiting` to join, heaviest first. One that fails goes to the back.
+
+    Only the proofs use amounts. The plans here use floats, as shares of the heaviest degree.
+    """
+
+    def __init__(self, problem: Problem, waiting: Indices) -> None:
+        self._problem = problem
+        self.members, self.waiting = waiting[:1], waiting[1:]
+        self._heaviest = problem.degrees.max()
+        self._degrees = self._shares(problem.degrees)
+        self._edge_weights: list[float] = []
+        self._did_probes_pay = True
+
+    def grow(self) -> Steps[bool]:
+        """One wave. False means that the core is closed, or that another wave is not worth its price."""
+        core, size = Sets.of([self.members]), len(self.members)
+        [cut] = self._shares((yield from staged("core", cuts(self._problem, core))))
+        if not cut or not len(self.waiting):
+            return False
+        share_into_core = min(cut / self._degrees[self.waiting].sum(), 1)
+        # Until edges have been found, the first member is taken to have as many as a wave looks for.
+        edge_weight = fmean(self._edge_weights) if self._edge_weights else cut / _LEAST_WAVE / _HITS_A_POOL
+        neighbours = share_into_core * np.maximum(self._degrees[self.waiting] / edge_weight, 1)
+        wanted = max(_LEAST_WAVE, _WAVE_SHARE * min(size, len(self.waiting)))
+        chances = 1 - np.exp(-neighbours)
+        probed = self.waiting[: np.searchsorted(np.cumsum(chances), wanted) + 1]
+        if self._did_probes_pay and chances[: len(probed)].mean() >= _WORTH_A_PROBE:
+            yield from staged("absorb", self._absorb(core, len(probed), 1 - share_into_core))
+            return True
+        if size == 1 or self._spreads(cut, edge_weight):
+            yield from staged("core", self._search(core, neighbours, wanted))
+        return len(self.members) > size
+
+    def _spreads(self, cut: float, edge_weight: float) -> bool:
+        size, inside = len(self.members), (self._degrees[self.members].sum() - cut) / 2
+        has_branches = cut / edge_weight >= _LEAST_EDGES_OUT * size
+        return bool(has_branches and inside / edge_weight <= _MOST_EDGES_INSIDE * size)
+
+    def _search(self, core: Sets, neighbours: Reals, wanted: float) -> Steps[None]:
+        expected = np.cumsum(neighbours)
+        tried = self.waiting[: np.searchsorted(expected, wanted / _HITS_A_POOL) + 1]
+        pools = Sets.by_label((expected[: len(tried)] // _HITS_A_POOL).astype(np.int64), tried)
+        joined, weights = yield from search_pools(self._problem, core, pools)
+        self._edge_weights += self._shares(weights).tolist()
+        self._did_probes_pay = True
+        self._admit(joined, len(tried))
+
+    def _absorb(self, core: Sets, count: int, loose_share: float) -> Steps[None]:
+        """Neighbours in the queue have much the same degree, so a pool's loose weight follows its size."""
+        pool_size = max(int(_LOOSE_SHARE / max(loose_share, 1 / len(self.waiting))), 1)
+        tried = self.waiting[: max(count, pool_size)]
+        pools = Sets.by_label(np.arange(len(tried)) // pool_size, tried)
+        joined = yield from absorb_pools(self._problem, core, pools)
+        self._did_probes_pay = len(joined) > 0 and len(joined) + np.sqrt(len(joined)) >= _WORTH_A_PROBE * len(
+            pools
+        )
+        self._admit(joined, len(tried))
+
+    def _admit(self, joined: Indices, tried: int) -> None:
+        self.members = np.concatenate((self.members, joined))
+        failed = np.setdiff1d(self.waiting[:tried], joined, assume_unique=True)
+        self.waiting = np.concatenate((self.waiting[tried:], failed))
+
+    def _shares(self, amounts: Amounts) -> Reals:
+        return np.asarray(amounts / self._heaviest, np.float64)

@@ -1,0 +1,48 @@
+"""`components`: which vertices are connected, without the edges that connect them."""
+
+from functools import partial
+from typing import Any, Unpack
+
+from cutquery.algorithms.cores.method import cores_first, on_components
+from cutquery.algorithms.toolkit.problem import Algorithm
+from cutquery.oracles.oracle import Oracle
+from cutquery.results import Components
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import keeping_partial, subgraph_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve
+from cutquery.tasks.hints import Hint, read_hint, starting_from
+from cutquery.tasks.methods import method_named
+
+
+@takes_options
+def components(
+    oracle: Oracle, method: str = "auto", *, hint: Any = None, **options: Unpack[Options]
+) -> Components:
+    """The components, in `.components`, without their edges. Chance affects only the cost.
+
+    Where vertices have many edges and paths are short, `"auto"` takes about a third of a forest's queries.
+    Elsewhere, and with the other methods, it costs what the forest does. The options are those of
+    `spanning_forest`.
+
+    >>> import networkx as nx
+    >>> graph = nx.Graph([("a", "b"), ("b", "c"), ("x", "y")])
+    >>> [sorted(component) for component in components(Oracle.from_graph(graph)).components]
+    [['a', 'b', 'c'], ['x', 'y']]
+    """
+    run = Run(oracle, method, options)
+    with keeping_partial(run, lambda: Components(**components_of(run))):
+        solve(run, joining(run, read_hint(hint, oracle)))
+    return Components(**components_of(run))
+
+
+def components_of(run: Run) -> dict[str, Any]:
+    return {
+        name: value for name, value in subgraph_of(run).items() if name in Components.__dataclass_fields__
+    }
+
+
+def joining(run: Run, hint: Hint) -> Algorithm[None]:
+    """The algorithm that joins the components by the run's method, and may keep no edges."""
+    method = method_named(run.method, run.oracle)
+    return starting_from(hint, run, partial(cores_first if run.method == "auto" else on_components, method))
