@@ -37,6 +37,10 @@ def write_subgraph(result: Components, path: str, by_component: bool = False) ->
             lines = _graphml(result)
         case _:
             lines = _dot(result)
+    write_lines(lines, path)
+
+
+def write_lines(lines: Iterable[str], path: str) -> None:
     with replacing(path) as stream:
         stream.writelines(f"{line}\n".encode("utf-8", "backslashreplace") for line in lines)
 

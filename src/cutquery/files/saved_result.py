@@ -1,0 +1,35 @@
+"""Read back a result that was saved as JSON, to serve as a hint."""
+
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from cutquery.errors import InputError
+from cutquery.files.edgelist import EdgeList
+from cutquery.files.text.loading import load
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SavedResult(EdgeList):
+    #: The set with the lightest cut that it names: a witness, the side of a cut, or a whole component.
+    side: tuple[str, ...] = ()
+
+
+def read_saved_result(path: str) -> SavedResult:
+    try:
+        saved = json.loads(load(path, None, 0, []).content, parse_float=Decimal)
+        edges = saved.get("edges", []) if "queries" in saved else saved["edges"]
+        index: dict[str, int] = {}
+        ends = [[index.setdefault(label, len(index)) for label in (u, v)] for u, v, _ in edges]
+        side = tuple(
+            saved.get("side") or saved.get("witness") or min(saved.get("members", ()), key=len, default=())
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        raise InputError(f'{path} is no saved result: it needs "edges", a list of [u, v, weight]') from None
+    u, v = np.array(ends, np.int64).reshape(-1, 2).T
+    weights = np.fromiter((weight for _, _, weight in edges), object, len(edges))
+    return SavedResult(list(index), u, v, weights, side=side)
