@@ -1,19 +1,24 @@
-"""Errors that show the sets and answers behind them."""
+"""Sets and points, as an error shows them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from heapq import nsmallest
 
-from cutquery.errors import Evidence, OracleError, brief
-
 _LABELS_SHOWN = 6
-
-
-def error_showing(reason: str, evidence: Evidence) -> OracleError:
-    lines = [f"  cut({shown(members)}) = {brief(answer)}" for members, answer in evidence]
-    return OracleError("\n".join([reason, *lines]), evidence)
+_COORDINATES_SHOWN = 20
 
 
 def shown(members: frozenset[Hashable]) -> str:
-    labels = ", ".join(nsmallest(_LABELS_SHOWN, map(repr, members)))
-    more = len(members) - _LABELS_SHOWN
-    return f"{{{labels}, and {more:,} more}}" if more > 0 else f"{{{labels}}}"
+    labels = nsmallest(_LABELS_SHOWN, map(repr, members))
+    return f"{{{_some_of(len(members), labels)}}}"
+
+
+def shown_point(names: Sequence[Hashable], point: Sequence[object]) -> str:
+    first = point[:_COORDINATES_SHOWN]
+    if isinstance(names, range):
+        return f"[{_some_of(len(point), list(map(repr, first)))}]"
+    return _some_of(len(point), [f"{name}={value!r}" for name, value in zip(names, first, strict=False)])
+
+
+def _some_of(count: int, texts: list[str]) -> str:
+    more = [f"and {count - len(texts):,} more"] if count > len(texts) else []
+    return ", ".join([*texts, *more])

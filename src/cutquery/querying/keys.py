@@ -1,13 +1,18 @@
-"""A 128-bit name for each cut, the same for a set and for its complement."""
+"""A 128-bit name for each query: for a set and its complement alike, or for a point."""
 
 import hashlib
 import secrets
+from functools import lru_cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.oracles.points.domain import Domain, Point
 
 Key = bytes
+Words = NDArray[np.uint64]  # two in each row
 TRIVIAL: Key = bytes(16)  # the empty and the full set
 
 
@@ -26,13 +31,64 @@ class Keys:
     """
 
     def __init__(self, n: int, salt: bytes) -> None:
-        stream = hashlib.shake_128(b"cutquery set keys" + salt).digest(16 * n)
-        self._words = np.frombuffer(stream, "<u8").reshape(n, 2).astype(np.uint64)
+        self._words = _random_words(b"cutquery set keys" + salt, n)
         self._everything = self._words.sum(axis=0, dtype=np.uint64)
 
     def of(self, batch: Batch) -> list[Key]:
         inside = batch.sums(self._words)
         outside = self._everything - inside
-        smaller = np.where(inside[:, :1] <= outside[:, :1], inside, outside)
-        keys: list[Key] = smaller.astype("<u8").view("V16").ravel().tolist()
-        return keys
+        return _as_keys(np.where(inside[:, :1] <= outside[:, :1], inside, outside))
+
+
+class PointKeys:
+    """A point's key is the sum of its bytes, each times random words of its own.
+
+    So it depends on the point alone, and not on the seed, bounds or frame that led there. Two points get one
+    key with a chance of at most 2^-114: they differ in some byte, and that leaves 57 random bits in each word.
+
+    Journals store these keys: the words must never change.
+    """
+
+    def __init__(self, domain: Domain, salt: bytes) -> None:
+        self._domain, self._type = domain, domain.low.dtype.newbyteorder("<")
+        seed = b"cutquery point keys " + self._type.name.encode() + salt
+        self._words = _random_words(seed, 8 * len(domain.names)).reshape(-1, 8, 2)
+        self._in_frame = lru_cache(maxsize=2)(self._rest_and_steps)
+
+    def of(self, batch: Batch) -> list[Key]:
+        families = (family for _, family in batch.bases.families() if len(family))
+        of_bases = [family.remembered(self, partial(self._of_bases, family)) for family in families]
+        sums = np.concatenate(of_bases)[batch.base]
+        frames = np.array([batch.bases[base][0] for base in range(len(batch.bases))])[batch.base]
+        for frame in np.unique(frames).tolist():
+            queries = np.flatnonzero(frames == frame)
+            part = batch.take(queries)
+            sums[queries] += part.pools.sums(self._in_frame(frame)[1])[part.pool]
+        return _as_keys(sums)
+
+    def _of_bases(self, bases: Sets) -> Words:
+        sums = np.empty((len(bases), 2), np.uint64)
+        for base in range(len(bases)):
+            rest, steps = self._in_frame(int(bases[base][0]))
+            sums[base] = rest + steps.take(bases[base][1:], axis=0).sum(axis=0)
+        return sums
+
+    def _rest_and_steps(self, frame: int) -> tuple[Words, Words]:
+        """The sum for the point at rest, and what moving each variable adds to it."""
+        rest, moved = map(self._of_coordinates, self._domain.frame(frame))
+        return rest.sum(axis=0), moved - rest
+
+    def _of_coordinates(self, point: Point) -> Words:
+        point_bytes = point.astype(self._type).view(np.uint8).reshape(-1, 8).astype(np.uint64)
+        words: Words = np.einsum("vb,vbw->vw", point_bytes, self._words)
+        return words
+
+
+def _random_words(seed: bytes, rows: int) -> Words:
+    stream = hashlib.shake_128(seed).digest(16 * rows)
+    return np.frombuffer(stream, "<u8").reshape(rows, 2).astype(np.uint64)
+
+
+def _as_keys(sums: Words) -> list[Key]:
+    keys: list[Key] = sums.astype("<u8").view("V16").ravel().tolist()
+    return keys

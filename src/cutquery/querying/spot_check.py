@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from heapq import nlargest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ from cutquery.querying.keys import TRIVIAL, Key, Keys
 
 SPOT_CHECKS = 4
 _MOST_SAMPLES = 12
+
+
+class SpotCheck(NamedTuple):
+    query: Indices
+    stored: Answer
+    #: How many answers `stored` rests on.
+    terms: int
 
 
 def sample_of(batch: Batch, n: int, round_number: int, samples: int) -> Indices | None:
@@ -29,10 +37,10 @@ def sample_of(batch: Batch, n: int, round_number: int, samples: int) -> Indices 
 
 def spot_checks(
     known: Mapping[Key, Answer], samples: list[Indices], keys: Keys, n: int, tolerance: Fraction
-) -> list[tuple[Indices, Answer, int]]:
-    """Sets to ask, most telling first: each with its stored answer, and how many answers that rests on."""
+) -> list[SpotCheck]:
+    """Sets to ask, most telling first."""
     stored = zip(samples, keys.of(Batch.of(Sets.of(samples))), strict=True)
-    answered = [(members, known[key], 1) for members, key in stored if key in known]
+    answered = [SpotCheck(members, known[key], 1) for members, key in stored if key in known]
     large = [answered[i] for i in _most_different([members for members, _, _ in answered], n)]
     singles = keys.of(Batch.of(Sets.singletons(np.arange(n))))
     degrees = {v: known[key] for v, key in enumerate(singles) if key in known and key != TRIVIAL}
@@ -40,14 +48,12 @@ def spot_checks(
     isolated = np.array([v for v, degree in degrees.items() if exact(degree) <= tolerance], np.int64)
     coin_flips = np.random.default_rng(0).random((2, len(isolated))) < 0.5  # the same in every run
     halves = (isolated[is_chosen] for is_chosen in coin_flips)
-    zeros: list[tuple[Indices, Answer, int]] = [
-        (half, 0, len(half) + 1) for half in halves if 1 < len(half) < n
-    ]
+    zeros = [SpotCheck(half, 0, len(half) + 1) for half in halves if 1 < len(half) < n]
     heaviest_first = nlargest(SPOT_CHECKS, degrees, key=lambda v: exact(degrees[v]))
-    small = [(np.array([v]), degrees[v], 1) for v in heaviest_first]
-    chosen: dict[Key, tuple[Indices, Answer, int]] = {}
+    small = [SpotCheck(np.array([v]), degrees[v], 1) for v in heaviest_first]
+    chosen: dict[Key, SpotCheck] = {}
     for check in [*large[:2], *zeros[:1], *small[:1], *large[2:], *zeros[1:], *small[1:]]:
-        chosen.setdefault(keys.of(Batch.of(Sets.of([check[0]])))[0], check)
+        chosen.setdefault(keys.of(Batch.of(Sets.of([check.query])))[0], check)
     return list(chosen.values())[:SPOT_CHECKS]
 
 

@@ -1,0 +1,110 @@
+"""The variables of a function, their bounds, and the points at which it is asked."""
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.batch import Batch
+from cutquery.errors import InputError
+from cutquery.oracles.arguments import Labels
+
+Point = NDArray[Any]
+
+# How far from its bound, as a share of the range, a variable rests in a frame at a corner. A product of
+# many variables is lost in rounding anywhere else.
+_CORNER_DEPTH = 0.05
+# The least share of its range that a variable moves. Short steps make faint interactions.
+_SHORTEST_STEP = 0.25
+# Where the variables rest, by the frame's number: anywhere (None), or each at its high bound with this chance.
+_CORNERS = (None, None, None, 1.0, 0.5, 0.0)
+
+
+class Frame(NamedTuple):
+    rest: Point
+    moved: Point
+
+    def at(self, moved: Indices) -> Point:
+        point = self.rest.copy()
+        point[moved] = self.moved[moved]
+        return point
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    names: Labels
+    low: Point
+    high: Point
+    is_discrete: bool
+
+    @classmethod
+    def of(cls, bounds: Any, is_discrete: bool) -> Self:
+        """From pairs, a mapping of names to pairs, or a `scipy.optimize.Bounds`."""
+        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+            bounds = zip(*np.broadcast_arrays(bounds.lb, bounds.ub), strict=True)
+        if not isinstance(bounds, Iterable):
+            raise InputError(f"bounds must hold a (low, high) for each variable, not be {bounds!r}")
+        given = list(bounds.values() if isinstance(bounds, Mapping) else bounds)
+        names = tuple(bounds) if isinstance(bounds, Mapping) else range(len(given))
+        pairs = list(map(_checked_pair, names, given))
+        is_whole = is_discrete and all(isinstance(end, int | np.integer) for pair in pairs for end in pair)
+        try:
+            low, high = np.array(pairs, np.int64 if is_whole else np.float64).reshape(-1, 2).T.copy()
+        except OverflowError:
+            raise InputError("whole-number bounds must fit in 64 bits") from None
+        return cls(names, low, high, is_discrete)
+
+    @lru_cache(maxsize=2)  # noqa: B019 (a run stays in one frame for many batches)
+    def frame(self, number: int) -> Frame:
+        """The same in every process. Every step is drawn apart, so that equal terms give unequal changes."""
+        place, side, step = _uniform(number, 3, len(self.names))
+        if (chance := _CORNERS[number % len(_CORNERS)]) is not None:
+            place = np.where(side < chance, 1 - _CORNER_DEPTH * place, _CORNER_DEPTH * place)
+        if self.is_discrete:
+            rests_high = place >= 0.5
+            return Frame(np.where(rests_high, self.high, self.low), np.where(rests_high, self.low, self.high))
+        moved_place = (place + _SHORTEST_STEP + (1 - 2 * _SHORTEST_STEP) * step) % 1
+        return Frame(self._between(place), self._between(moved_place))
+
+    def point(self, query: Indices) -> Point:
+        return self.frame(int(query[0])).at(query[1:])
+
+    def points(self, batch: Batch) -> Iterator[Point]:
+        """Each query as a new array, which its receiver may keep or change."""
+        held = None
+        for base, pool in zip(batch.base.tolist(), batch.pool.tolist(), strict=True):
+            if base < 0:  # on its way to a worker, a query may be spelled out as one pool
+                yield self.point(batch.pools[pool])
+                continue
+            if base != held:
+                frame = self.frame(int(batch.bases[base][0]))
+                from_base, held = Frame(frame.at(batch.bases[base][1:]), frame.moved), base
+            yield from_base.at(batch.pools[pool])
+
+    def _between(self, place: Reals) -> Point:
+        point: Point = np.clip((1 - place) * self.low + place * self.high, self.low, self.high)
+        return point
+
+
+def _uniform(seed: int, rows: int, columns: int) -> Reals:
+    """Unlike a Generator's, these bits are the same in every NumPy, and so on every worker."""
+    return (np.random.PCG64(seed).random_raw((rows, columns)) >> np.uint64(11)) / 2.0**53
+
+
+def _checked_pair(name: object, pair: Any) -> tuple[Any, Any]:
+    try:
+        low, high = pair
+        is_sound = all(isinstance(end, numbers.Real) and math.isfinite(end) for end in (low, high))
+    except (TypeError, ValueError, OverflowError):
+        is_sound = False
+    if not is_sound:
+        raise InputError(f"the bounds of variable {name!r} must be two finite numbers, not {pair!r:.200}")
+    if low > high:
+        raise InputError(f"variable {name!r} has the low bound {low} above its high bound {high}")
+    return low, high
