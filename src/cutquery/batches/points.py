@@ -24,6 +24,11 @@ def each_with_each(bases: Sets, pools: Sets) -> Batch:
     return Batch(bases, pools, base, pool)
 
 
+def batch_of(queries: Sets) -> Batch:
+    """The batch for queries that are spelled out, each with its frame."""
+    return each_with_each(queries, Sets.of([NO_VARIABLES]))
+
+
 def landmarks(n: int) -> Sets:
     """Two points that every run asks, whatever its seed, so that their values can be compared."""
     return framed(0, NO_VARIABLES, np.arange(n))

@@ -2,6 +2,7 @@
 
 import decimal
 import math
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,8 @@ from cutquery.numbers.declaration import Declaration
 Value = int | float | Fraction
 
 _SINGLE_DIGITS = 24
+# Multiples of this are taken for sums of round numbers, which never had to be rounded.
+_ROUND_STEP = 1 / 8
 # Values with fewer digits than these are taken for those of a step function, and not for rounded ones.
 _LEAST_BINARY_DIGITS, _LEAST_DECIMAL_DIGITS = 20, 5
 # A double that was never rounded to decimal places seldom has fewer digits than this.
@@ -35,23 +38,21 @@ class Rounding:
         # The errors of a sum's terms add up like a random walk (Higham and Mary, 2019).
         self._roundings = math.sqrt(declaration.n) + 2
         # A value near zero is one whose terms have cancelled, and their errors have not.
-        sizes = sorted(abs(value_of(answer)) for answer in sample)
-        self._usual_size = sizes[len(sizes) // 4]
+        self._usual_size = sorted(map(_size, sample))[len(sample) // 4]
+        self._digits, self._grain = FLOAT_DIGITS, 0.0
         floats = [answer for answer in sample if type(answer) is float and answer]
-        is_single = _LEAST_BINARY_DIGITS <= max(map(_binary_digits, floats), default=0) <= _SINGLE_DIGITS
-        are_whole = all(value.is_integer() and abs(value) < 2**_SINGLE_DIGITS for value in floats)
-        self._digits = FLOAT_DIGITS | ({float: _SINGLE_DIGITS} if is_single and not are_whole else {})
-        # Round values are natural where the variables are round too.
-        self._grain = 0.0
-        if is_continuous and not are_whole and not is_single:
+        are_round = all(abs(value) < 2**_SINGLE_DIGITS and value % _ROUND_STEP == 0 for value in floats)
+        if _look_single(floats) and (is_continuous or not are_round):
+            self._digits = FLOAT_DIGITS | {float: _SINGLE_DIGITS}
+        elif is_continuous and any(value % _ROUND_STEP for value in floats):
             self._grain = self._roundings * _binary_grain(floats) + _decimal_grain(floats)
 
     def error(self, answer: Answer) -> float:
-        unit, size = self._unit_of(answer), abs(value_of(answer))
-        declared = self._tolerance + (self._share and self._share * (size + self._tolerance))
-        if not unit:
-            return declared
-        return declared + max(self._grain, self._roundings * unit * max(size, self._usual_size))
+        """An integer 0 for an exact answer, which may be too large to meet a float."""
+        unit, size = self._unit_of(answer), _size(answer)
+        declared = self._tolerance + self._share * (size + self._tolerance)
+        rounded = unit and max(self._grain, self._roundings * unit * max(size, self._usual_size))
+        return declared + rounded or 0
 
     def _unit_of(self, answer: Answer) -> float:
         """The share of a number that one rounding may change."""
@@ -66,6 +67,18 @@ def are_one_value(old: Answer, new: Answer, declaration: Declaration) -> bool:
     """Whether two answers can be for one point: a sum on several threads is rounded differently each time."""
     rounding = Rounding([old, new], declaration, is_continuous=False)
     return abs(exact(old) - exact(new)) <= 2 * (rounding.error(old) + rounding.error(new))
+
+
+def _size(answer: Answer) -> float:
+    try:
+        return abs(float(value_of(answer)))
+    except OverflowError:
+        return sys.float_info.max
+
+
+def _look_single(floats: list[float]) -> bool:
+    """Whether they were computed in single precision, and converted on their way out."""
+    return _LEAST_BINARY_DIGITS <= max(map(_binary_digits, floats), default=0) <= _SINGLE_DIGITS
 
 
 def _binary_digits(value: float) -> int:

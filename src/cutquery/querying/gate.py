@@ -120,9 +120,10 @@ class Gate:
                 [(query, old), (query, new)],
             )
 
-    def recall(self, sets: Sets) -> list[Answer | None]:
+    def recall(self, sets: Sets | Batch) -> list[Answer | None]:
         """What is already known of each set, at no cost."""
-        return list(map(self._known.get, self._subject.keys.of(self._subject.batch_of(sets))))
+        batch = sets if isinstance(sets, Batch) else self._subject.batch_of(sets)
+        return list(map(self._known.get, self._subject.keys.of(batch)))
 
     def error_showing(self, reason: str, sets: Sequence[Indices]) -> OracleError:
         """An error that gives those of `sets` that were asked, with their answers, as evidence."""

@@ -44,7 +44,7 @@ class PointKeys:
     """A point's key is the sum of its bytes, each times random words of its own.
 
     So it depends on the point alone, and not on the seed, bounds or frame that led there. Two points get one
-    key with a chance of at most 2^-114: they differ in some byte, and that leaves 57 random bits in each word.
+    key with a chance of at most 2^-114: they differ in some byte, which leaves 57 random bits in a word.
 
     Journals store these keys: the words must never change.
     """

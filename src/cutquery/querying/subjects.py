@@ -9,7 +9,7 @@ import numpy as np
 
 from cutquery.batches.arrays import Indices
 from cutquery.batches.batch import Batch
-from cutquery.batches.points import NO_VARIABLES, each_with_each, landmarks
+from cutquery.batches.points import batch_of, landmarks
 from cutquery.batches.sets import Sets
 from cutquery.errors import OracleError, brief
 from cutquery.numbers.answers import Answer, checked, unwrapped
@@ -109,7 +109,7 @@ class Values(Subject):
         self.keys = PointKeys(self._domain, salt)
 
     def batch_of(self, queries: Sets) -> Batch:
-        return each_with_each(queries, Sets.of([NO_VARIABLES]))
+        return batch_of(queries)
 
     def checked(self, answer: object, place: int) -> Answer:
         answer = unwrapped(answer)

@@ -22,7 +22,7 @@ Point = NDArray[Any]
 _CORNER_DEPTH = 0.05
 # The least share of its range that a variable moves. Short steps make faint interactions.
 _SHORTEST_STEP = 0.25
-# Where the variables rest, by the frame's number: anywhere (None), or each at its high bound with this chance.
+# Where variables rest, by the frame's number: anywhere (None), or in a corner, each high with this chance.
 _CORNERS = (None, None, None, 1.0, 0.5, 0.0)
 
 

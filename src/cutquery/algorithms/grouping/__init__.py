@@ -1,0 +1,1 @@
+"""Which variables of a function interact. docs/groups.md describes the method."""

@@ -1,0 +1,74 @@
+"""Test whether the groups are apart, and trace a failed test to two groups that belong together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutquery.algorithms.grouping.readings import Reading, interaction
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Flags, Indices
+from cutquery.batches.points import NO_VARIABLES
+from cutquery.batches.sets import Sets
+
+# The share of discrete variables that a check moves. Were it all, a product of two spins would never change.
+_MOVED_SHARE = 2 / 3
+
+
+@dataclass(frozen=True)
+class Check:
+    """The interaction of one half of the groups with the other, in a frame of its own."""
+
+    frame: int
+    is_moved: Flags
+    is_left: Flags
+    reading: Reading
+
+
+def checks(groups: Sets, count: int, rng: np.random.Generator, is_discrete: bool) -> Steps[list[Check]]:
+    """The checks that fail, out of `count`. Each parts any two groups with a chance of at least a half."""
+    n, owners = len(groups.members), groups.owners
+
+    def check(frame: int) -> Steps[Check]:
+        is_moved = rng.random(n) < _MOVED_SHARE if is_discrete else np.ones(n, bool)
+        is_left = np.empty(n, bool)
+        is_left[groups.members] = (rng.permutation(len(groups)) % 2 == 0)[owners]
+        sides = np.flatnonzero(is_moved & is_left), np.flatnonzero(is_moved & ~is_left)
+        return Check(frame, is_moved, is_left, (yield from interaction(frame, *sides)))
+
+    # Frames that follow each other take every kind of resting place in turn.
+    first_frame = int(rng.integers(1, 2**62))
+    made = yield from together(map(check, range(first_frame, first_frame + count)))
+    return [check for check in made if check.reading.is_clear]
+
+
+def traced(failed: Check, roots: Indices) -> Steps[tuple[int, int] | None]:
+    """Variables of two groups that are proved to interact, or None if the trace is lost in rounding."""
+    left, right = (
+        Sets.by_label(roots[variables], variables)
+        for variables in map(
+            np.flatnonzero, (failed.is_moved & failed.is_left, failed.is_moved & ~failed.is_left)
+        )
+    )
+    one, context = yield from strongest(failed.frame, left.members, right, NO_VARIABLES)
+    other, context = yield from strongest(failed.frame, one, left, context)
+    reading = yield from interaction(failed.frame, one, other, context)
+    return (int(one[0]), int(other[0])) if reading.is_clear else None
+
+
+def strongest(frame: int, target: Indices, sets: Sets, context: Indices) -> Steps[tuple[Indices, Indices]]:
+    """By halving, one of the sets that interacts with the target, and the context in which it does."""
+    first, end = 0, len(sets)
+    while end - first > 1:
+        middle = (first + end) // 2
+        left, right = np.split(
+            sets.members[sets.starts[first] : sets.starts[end]], [sets.starts[middle] - sets.starts[first]]
+        )
+        beside_left = np.concatenate((context, left))
+        with_left, with_right = yield from together(
+            [interaction(frame, target, left, context), interaction(frame, target, right, beside_left)]
+        )
+        if abs(with_left) >= abs(with_right):
+            end = middle
+        else:
+            first, context = middle, beside_left
+    return sets[first], context

@@ -1,0 +1,113 @@
+"""`variable_groups`: which variables of a costly function interact."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from cutquery.algorithms.grouping.method import Grouping
+from cutquery.errors import InputError, PrecisionError
+from cutquery.oracles.arguments import checked_count
+from cutquery.oracles.oracle import Oracle
+from cutquery.oracles.points.domain import Domain
+from cutquery.oracles.points.function import BatchPointFunction, PointFunction
+from cutquery.results import Cost, Table, count
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import cost_of, keeping_partial
+from cutquery.running.point_driver import PointDriver
+from cutquery.running.run import Run
+
+# Discrete terms cancel or vanish at many points, so a check sees less of them.
+_CONTINUOUS_CHECKS, _DISCRETE_CHECKS = 24, 96
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class VariableGroups(Cost):
+    """The result of `variable_groups`, which is tested and not proved. Its `queries` are the calls of `f`."""
+
+    #: Sets of indices, single variables included, in the order of their first variables.
+    groups: tuple[frozenset[int], ...]
+    #: The keys of `bounds` if it is a mapping, or else the indices.
+    names: Sequence[Hashable]
+    #: The final checks that the groups passed: none if the run is not `complete`, or found one group.
+    checks: int
+
+    @property
+    def named_groups(self) -> tuple[frozenset[Hashable], ...]:
+        return tuple(frozenset(self.names[index] for index in group) for group in self.groups)
+
+    def _table(self) -> Table:
+        group_of = {index: number for number, group in enumerate(self.groups) for index in group}
+        return ("variable", "group"), ((name, group_of[index]) for index, name in enumerate(self.names))
+
+    def __repr__(self) -> str:
+        sizes = count(len(self.names), "variable"), count(len(self.groups), "group")
+        return self._summary(*sizes, "tested but not proved")
+
+
+@takes_options
+def variable_groups(
+    f: Callable[[Any], object],
+    bounds: Iterable[Sequence[float]] | Mapping[Any, Sequence[float]],
+    discrete: bool = False,
+    *,
+    batch_size: int | None = None,
+    tolerance: float = 0,
+    relative_tolerance: float = 0,
+    checks: int | None = None,
+    **options: Unpack[Options],
+) -> VariableGroups:
+    """Split the variables of `f` into the smallest groups such that `f` is a sum of one part for each.
+
+    `f` gets a NumPy vector, and returns a number of either sign. With a `batch_size` it gets up to that many
+    points as the rows of a matrix, and returns a number for each. `bounds` has a (low, high) for each
+    variable, or maps names to them. If `discrete`, a variable is only ever set to one of those two values.
+
+    **Unlike a graph task's, the result is tested and not proved.** Terms can cancel, and an interaction may
+    show only at points that were not tried. The run ends when `checks` random tests in a row, of four calls
+    each, see no interaction between the groups: 24 by default, or 96 if `discrete`. A link that shows in a
+    share p of the tests that part its ends gets past them with a chance of at most (1 - p/2) ** checks.
+
+    Values are assumed to be right up to the rounding of their type. Declare any larger error as `tolerance`
+    or `relative_tolerance`, or it will join groups. The other options are those of `spanning_forest`.
+
+    >>> f = lambda x: x[0] * x[2] - x[1] ** 2 + abs(x[2] - x[3])
+    >>> [sorted(group) for group in variable_groups(f, [(-1, 1)] * 4).groups]
+    [[0, 2, 3], [1]]
+    """
+    if not callable(f):
+        raise InputError(f"f must be a function of a vector, not a {type(f).__name__}")
+    if not isinstance(discrete, bool | np.bool_):
+        raise InputError(f"discrete must be True or False, for all variables, not {discrete!r:.200}")
+    default_checks = _DISCRETE_CHECKS if discrete else _CONTINUOUS_CHECKS
+    check_count = default_checks if checks is None else checked_count("checks", checks, least=1)
+    domain = Domain.of(bounds, discrete)
+    if batch_size is None:
+        source = PointFunction(f, domain)
+    else:
+        source = BatchPointFunction(f, domain, checked_count("batch_size", batch_size, least=1))
+    run = Run(Oracle._from_source(source, domain.names, None, tolerance, relative_tolerance), "auto", options)
+    driver, partition = PointDriver(run, is_continuous=not discrete), run.found.partition
+
+    def group() -> None:
+        grouping = Grouping(partition, np.random.default_rng(run.seed), check_count, discrete)
+        if run.n > 1 and not driver.drive(grouping.steps()):
+            raise PrecisionError(
+                f"some of the {partition.count:,} groups found interact, but too faintly to tell which, with "
+                f"values that may be off by {driver.largest_error:.3g}: compute f more precisely"
+            )
+
+    def result() -> VariableGroups:
+        parts, cost = partition.parts(), cost_of(run)
+        cost["resolution"] = driver.largest_error
+        return VariableGroups(
+            **cost,
+            groups=tuple(frozenset(parts[part].tolist()) for part in range(len(parts))),
+            names=domain.names,
+            checks=check_count if run.complete and len(parts) > 1 else 0,
+        )
+
+    with keeping_partial(run, result):
+        run.carry_out(group)
+    return result()
