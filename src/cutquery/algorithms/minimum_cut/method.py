@@ -1,0 +1,146 @@
+"""The course of a search for the minimum cut: shrink the graph while that pays, and then learn the rest."""
+
+from functools import partial
+
+import numpy as np
+
+from cutquery.algorithms.hints.claims import Claims
+from cutquery.algorithms.minimum_cut.contraction import PARTS_STAGE, Contraction
+from cutquery.algorithms.minimum_cut.flows import lightest_cut
+from cutquery.algorithms.minimum_cut.forecast import EdgeSample, Forecast, sample_edges
+from cutquery.algorithms.minimum_cut.growing import absorb, scout
+from cutquery.algorithms.minimum_cut.learning import Learner
+from cutquery.algorithms.toolkit.findings import Edges
+from cutquery.algorithms.toolkit.measure import cuts
+from cutquery.algorithms.toolkit.problem import Algorithm
+from cutquery.algorithms.toolkit.steps import Meter, Steps, relayed, staged
+from cutquery.batches.arrays import Indices, indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+
+# Among fewer parts, learning every edge costs less than finding out whether something else would.
+_FEWEST_PARTS = 24
+# Steps that fail may waste this share of the price of the rest. More helps graphs on which merging starts
+# slowly, and costs those on which it never does.
+_STAKE = 0.12
+# A scout needs about this many queries a part to get anywhere.
+_SCOUT_PRICE = 1.5
+# After a region that led nowhere, the next is this many times as large. Past the largest, it is as well to
+# learn the rest.
+_REGION_GROWTH, _LARGEST_REGION = 1.5, 0.75
+# Another forest is learned only if the last left no more than this share of the parts.
+_SLOWEST_PEELING = 0.75
+# Claimed weights are rounded to whole numbers up to this, to find their own minimum cut.
+_HEAVIEST_CLAIM = 1 << 32
+
+
+def search_for_minimum(
+    state: Contraction, all_edges: Algorithm[None], claims: Claims, hinted_side: Indices
+) -> Steps[None]:
+    """Leave the minimum cut in `state`. `all_edges` is the reconstruction to use."""
+    yield from relayed(staged("hint", _ask_hinted_sides(state, claims, hinted_side)), state.watch)
+    meter = Meter(_new_queries)
+    steps = _search(state, Learner(state, all_edges, claims), meter, claims.is_unit)
+    yield from meter.watching(relayed(steps, state.watch))
+
+
+def _ask_hinted_sides(state: Contraction, claims: Claims, hinted_side: Indices) -> Steps[None]:
+    """Ask the side that is given, and the one that would be lightest if the claims were the graph."""
+    sides: list[Indices | None] = [hinted_side]
+    if len(claims):
+        shares = np.ones(len(claims)) if claims.weights is None else claims.weights
+        edges = Edges(claims.u, claims.v, indices(np.ceil(shares * _HEAVIEST_CLAIM)))
+        sides.append(lightest_cut(state.graph.n, edges, int(edges.weights.sum()) + 1)[1])
+    yield from cuts(state.graph, Sets.of(side for side in sides if side is not None))
+
+
+def _new_queries(batch: Batch) -> int:
+    """The cuts of the parts are left out, since all but the few new ones are known."""
+    return 0 if batch.stage_runs[0][0] == PARTS_STAGE else int((batch.pool >= 0).sum())
+
+
+def _search(state: Contraction, learner: Learner, meter: Meter, is_unit: bool) -> Steps[None]:
+    if _is_worth_shrinking(state):
+        if is_unit and (one := state.graph.quantum):
+            sample = EdgeSample(one, one)
+        else:
+            sample = yield from staged("sample", state.view.run(sample_edges))
+        forecast = Forecast(state, sample)
+        yield from _grow_cores(state, learner, forecast, _Ledger(forecast, meter))
+        yield from _peel_forests(state, learner, forecast)
+    if not state.is_settled:
+        yield from staged("rest", learner.rest(), overriding=True)
+
+
+def _is_worth_shrinking(state: Contraction) -> bool:
+    return state.graph.n >= _FEWEST_PARTS and not state.is_settled
+
+
+class _Ledger:
+    """Weighs what has been spent against what it has taken off the price of the rest."""
+
+    def __init__(self, forecast: Forecast, meter: Meter) -> None:
+        self._forecast, self._meter = forecast, meter
+        self.renew()
+
+    def renew(self) -> None:
+        self._limit = self.total() + _STAKE * self._forecast.rest()
+
+    def total(self) -> float:
+        """What the run would cost if it learned the rest now."""
+        return self._meter.queries + self._forecast.rest()
+
+    def room(self) -> float:
+        """What may still be wasted. Savings are banked, and not staked again."""
+        total = self.total()
+        self._limit = min(self._limit, total + _STAKE * self._forecast.rest())
+        return self._limit - total
+
+
+def _grow_cores(state: Contraction, learner: Learner, forecast: Forecast, ledger: _Ledger) -> Steps[None]:
+    """Learn a region to get cores, which are parts of several vertices, and let those absorb others."""
+    may_scout, least_share = True, 0.0
+    while _is_worth_shrinking(state) and (room := ledger.room()) > 0:
+        region, scout_price = forecast.region(least_share), _SCOUT_PRICE * state.graph.n
+        if may_scout and room > scout_price and region.price > 2 * scout_price:
+            may_scout, target = False, state.target
+            scouting = state.view.run(partial(scout, edge_weight=forecast.sample.mean))
+            yield from staged("scout", Meter().watching(scouting, room))
+            if state.target < target:
+                ledger.renew()
+            continue
+        if region.share > _LARGEST_REGION:
+            return
+        yield from staged("region", learner.region(region.parts), overriding=True)
+        yield from state.merge()
+        has_paid = yield from staged("absorb", _absorb_by_turns(state, forecast, ledger))
+        least_share = 0 if has_paid else _REGION_GROWTH * region.share
+
+
+def _absorb_by_turns(state: Contraction, forecast: Forecast, ledger: _Ledger) -> Steps[bool]:
+    """Grow each core until it stalls, the largest first, up to one that does not pay. Says if any did."""
+    stalled, has_paid = list[int](), False
+    while not state.is_settled:
+        sizes = state.view.parts.sizes
+        sizes[state.part_of[stalled]] = 0
+        if sizes.max() < 2:
+            break
+        member, total = int(state.view.parts[int(sizes.argmax())][0]), ledger.total()
+        while not state.is_settled:
+            count = state.graph.n
+            yield from absorb(state, int(state.part_of[member]), forecast.sample.mean)
+            if state.graph.n == count or ledger.room() <= 0:
+                break
+        if ledger.total() >= total:
+            break
+        stalled, has_paid = [*stalled, member], True
+    return has_paid
+
+
+def _peel_forests(state: Contraction, learner: Learner, forecast: Forecast) -> Steps[None]:
+    count = np.inf
+    while _is_worth_shrinking(state) and state.graph.n <= _SLOWEST_PEELING * count:
+        if forecast.forests() >= forecast.rest():
+            return
+        count = state.graph.n
+        yield from staged("forest", learner.forest(), overriding=True)

@@ -1,0 +1,154 @@
+"""`minimum_cut`: the lightest way to split the vertices in two."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Unpack
+
+import numpy as np
+
+from cutquery.algorithms.checks.sanity import sets_before_degrees
+from cutquery.algorithms.minimum_cut.contraction import Contraction
+from cutquery.algorithms.minimum_cut.method import search_for_minimum
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+from cutquery.errors import InputError, brief
+from cutquery.numbers.answers import Answer, Number, exact
+from cutquery.numbers.scale import Scale
+from cutquery.oracles.oracle import Oracle
+from cutquery.querying.gate import ZeroCut
+from cutquery.results import Cost, Table, count
+from cutquery.running.options import Options, takes_options
+from cutquery.running.outcome import cost_of
+from cutquery.running.run import Run
+from cutquery.running.solving import solve
+from cutquery.tasks.hints import read_hint
+from cutquery.tasks.methods import reconstruction_named
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MinimumCut(Cost):
+    """A minimum cut, or the lightest cut that was asked if not `complete`."""
+
+    vertices: Sequence[Hashable]
+    #: The weight that leaves `side`. It is infinite if the budget allowed no query.
+    value: Number
+    #: The smaller side of the cut.
+    side: frozenset[Hashable]
+    #: No cut is lighter. It equals `value` when the run is complete and the answers are exact.
+    lower_bound: Number
+    #: The true minimum, and the true cut of `side`, are both within this of `value`.
+    error: Number
+
+    def _table(self) -> Table:
+        return ("vertex", "side"), ((label, int(label in self.side)) for label in self.vertices)
+
+    def __repr__(self) -> str:
+        bound = [f"lower_bound={brief(self.lower_bound)}"] if self.error else []
+        side = f"side of {count(len(self.side), 'vertex', 'vertices')}"
+        return self._summary(f"value={brief(self.value)}", *bound, side)
+
+
+@takes_options
+def minimum_cut(oracle: Oracle, *, hint: Any = None, **options: Unpack[Options]) -> MinimumCut:
+    """The least weight that joins some of the vertices to the rest, and one side of such a cut.
+
+    It takes any weights, and chance affects only the cost. That is often a third of `reconstruct`'s, and
+    seldom much above it. A graph that is not connected gives 0.
+
+    With inexact answers, or when `max_queries` stops the run, the result has the lightest cut found, a true
+    `lower_bound`, and the `error` by which the value can be off. `hint` may also be an earlier minimum cut,
+    whose side is asked first. The other options are those of `spanning_forest`.
+
+    >>> import networkx as nx
+    >>> cut = minimum_cut(Oracle.from_graph(nx.barbell_graph(4, 0)), rng=0)
+    >>> cut.value, sorted(cut.side)
+    (1, [0, 1, 2, 3])
+    """
+    run = Run(oracle, "auto", options)
+    if run.n < 2:
+        raise InputError(f"a cut needs at least two vertices, and this oracle has {run.n}")
+    hinted, all_edges = read_hint(hint, oracle), reconstruction_named("auto", oracle)
+    state: Contraction | None = None
+
+    def search(problem: Problem) -> Steps[None]:
+        nonlocal state
+        state = Contraction(problem)
+        return search_for_minimum(state, all_edges, hinted.claims(oracle), hinted.closed_set)
+
+    try:
+        solve(run, search, spanning=False, stop_at_zero=True)
+    except ZeroCut as zero:
+        run.complete = True
+        return _result(run, zero.members, lower_bound=0)
+    if state is None:
+        return _result_before_degrees(run)
+    side = state.side
+    if state.asking is not None:
+        side = _lightest(run, [Batch.of(Sets.of([side])), state.asking])
+    return _result(run, side, state.lower_bound())
+
+
+def _result_before_degrees(run: Run) -> MinimumCut:
+    """The budget ended among the first checks or the degrees."""
+    checks = sets_before_degrees(run.n) if run.n >= 4 else []
+    side = _lightest(run, [Batch.of(Sets.singletons(np.arange(run.n))), Batch.of(Sets.of(checks))])
+    if not len(side):
+        unknown: dict[str, Any] = {"value": math.inf, "side": frozenset(), "error": math.inf}
+        return MinimumCut(**cost_of(run), **unknown, vertices=run.oracle.vertices, lower_bound=0)
+    run.scale = Scale(run.oracle._declaration, [_answer(run, side)] * 2)
+    return _result(run, side, lower_bound=0)
+
+
+def _lightest(run: Run, batches: list[Batch]) -> Indices:
+    """Of the cuts in these batches that are paid for, the set with the lowest answer. Empty if none is."""
+    side, least = np.arange(0), None
+    for batch in batches:
+        for query, answer in enumerate(run.gate.recall(batch)):
+            is_lighter = answer is not None and (least is None or exact(answer) < least)
+            if is_lighter and 0 < len(members := batch.members(query)) < run.n:
+                side, least = members, exact(_answer(run, members))
+    return side
+
+
+def _answer(run: Run, members: Indices) -> Answer:
+    [answer] = run.gate.recall(Sets.of([members]))
+    assert answer is not None
+    return answer
+
+
+def _result(run: Run, side: Indices, lower_bound: int) -> MinimumCut:
+    """The value comes straight from the side's answer, which is finer than the amount that was made of it."""
+    scale, answer = run.scale, _answer(run, side)
+
+    def amount_of(cut: Answer) -> Fraction:
+        return scale.cross(cut, cut, 0)
+
+    value, own_error = amount_of(answer), Fraction(0)
+    if scale.quantum is not None:
+        value = Fraction(round(value / scale.quantum) * scale.quantum)
+    elif scale.noise:
+        own_error = amount_of(scale.error_of(exact(answer), len(side)))
+        if scale.is_zero(answer):
+            value, own_error = Fraction(0), max(value + own_error, own_error)
+    least = min(Fraction(lower_bound), value)
+    numbers = scale.weights([value, least, max(value - least, own_error)])
+    return MinimumCut(
+        **cost_of(run),
+        vertices=run.oracle.vertices,
+        value=numbers[0],
+        side=run.gate.labels(_smaller_side(side, run.n)),
+        lower_bound=numbers[1],
+        error=numbers[2],
+    )
+
+
+def _smaller_side(side: Indices, n: int) -> Indices:
+    """Of two equal sides, the one with the first vertex."""
+    return min(
+        np.sort(side), np.setdiff1d(np.arange(n), side), key=lambda members: (len(members), members[0])
+    )

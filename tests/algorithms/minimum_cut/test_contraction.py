@@ -1,0 +1,81 @@
+"""The rules of merging, on graphs in which a rule that went any further would lose the minimum cut."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cutquery.algorithms.minimum_cut.contraction import Contraction
+from cutquery.algorithms.toolkit.findings import Edges, Findings
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Contradiction, driven, relayed
+
+
+def opened(graph, noise=0):
+    """A fresh state, and a function that runs its steps on exact answers."""
+    degrees = np.array([graph.degree(vertex, "weight") for vertex in range(len(graph))])
+    state = Contraction(Problem(degrees, noise, None, np.random.default_rng(0), Findings(degrees)))
+
+    def answer(batch):
+        sets = (batch.members(query).tolist() for query in range(len(batch)))
+        return np.array([nx.cut_size(graph, members, weight="weight") for members in sets], np.int64)
+
+    return state, lambda steps: driven(relayed(steps, state.watch), answer)
+
+
+def weighted(graph, weight):
+    nx.set_edge_attributes(graph, weight, "weight")
+    return graph
+
+
+def edges_of(*triples):
+    return Edges(*np.array(triples).T)
+
+
+def test_a_part_that_two_others_hold_joins_only_one():
+    graph = weighted(nx.barbell_graph(4, 1), 20)
+    state, run = opened(graph)
+    state.add(edges_of((3, 4, 20), (4, 5, 20)))
+    run(state.merge())
+    assert state.part_of[3] != state.part_of[5]
+    assert state.part_of[4] in state.part_of[[3, 5]]
+
+
+@pytest.mark.parametrize(("weight", "merges"), [(58, False), (60, True)])
+def test_a_part_is_held_by_half_of_its_cut(weight, merges):
+    graph = weighted(nx.complete_graph(5), 100)
+    graph.add_weighted_edges_from([(5, 0, weight), (5, 1, 40), (5, 2, 80 - weight)])
+    state, run = opened(graph)
+    state.add(edges_of((5, 0, weight)))
+    run(state.merge())
+    assert (state.part_of[5] == state.part_of[0]) == merges
+
+
+def test_a_weight_measured_twice_counts_once_and_less_its_error():
+    state, _ = opened(weighted(nx.complete_graph(5), 100), noise=3)
+    state.note_crosses(edges_of((0, 1, 102), (2, 3, 5)))
+    state.note_crosses(edges_of((1, 0, 98)))
+    assert np.transpose(state.known).tolist() == [[0, 1, 96]]
+
+
+def test_known_weights_bound_the_minimum_from_below():
+    state, _ = opened(weighted(nx.complete_graph(5), 20))
+    state.add(edges_of((0, 1, 20), (1, 2, 20), (2, 3, 20)))
+    assert state.lower_bound() == 0
+    state.add(edges_of((3, 4, 20), (4, 0, 20)))
+    assert state.lower_bound() == 40
+
+
+def test_more_weight_than_a_cut_is_a_contradiction():
+    state, run = opened(weighted(nx.complete_graph(5), 20))
+    state.add(edges_of((0, 1, 82)))
+    with pytest.raises(Contradiction):
+        run(state.merge())
+
+
+@pytest.mark.parametrize(("bridge", "is_all_known"), [(40, False), (10, True)])
+def test_a_cut_that_belies_the_known_weights_is_a_contradiction(bridge, is_all_known):
+    graph = weighted(nx.barbell_graph(4, 0), 20)
+    state, run = opened(graph)
+    state.add(edges_of(*((u, v, bridge if (u, v) == (3, 4) else 20) for u, v in graph.edges)))
+    with pytest.raises(Contradiction):
+        run(state.ask_lightest_known_cut(is_all_known=is_all_known))
