@@ -1,4 +1,4 @@
-"""Places for the vertices of a forest, in linear time: force-directed layouts are too slow for thousands."""
+"""Places for vertices, in linear time: force-directed layouts are too slow for thousands."""
 
 import math
 
@@ -9,6 +9,7 @@ Points = NDArray[np.float64]
 
 _MAX_RELAXED = 150
 _GAP = 0.9  # between components, where a vertex has an area of about 1
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 def forest_layout(neighbours: list[list[int]], components: list[list[int]]) -> Points:
@@ -78,3 +79,10 @@ def _tree_shape(neighbours: list[list[int]], start: int, relax: bool) -> tuple[l
         shape = (shape - shape.mean(axis=0)) @ np.linalg.eigh(np.cov(shape.T))[1][:, ::-1]
     shape -= shape.min(axis=0)
     return order, shape * (1.5 * (math.sqrt(count) - 1) / shape.max())
+
+
+def disc_layout(count: int) -> Points:
+    """Points spread like a sunflower's seeds, over a disc of radius sqrt(count) about the origin."""
+    number = np.arange(count)
+    places = np.sqrt(number + 0.5 * (count > 1)) * np.exp(1j * _GOLDEN_ANGLE * number)
+    return np.column_stack([places.real, places.imag])
