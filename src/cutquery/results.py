@@ -16,7 +16,6 @@ Edge = tuple[Hashable, Hashable, Number]
 Table = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 _ROWS_SHOWN = 10
-ANSWERS_KEPT = "the answers are kept in the journal, and the edges will come when the same call resumes"
 
 
 class Tally(dict[str, int]):
@@ -66,10 +65,13 @@ class Cost:
 
     def _summary(self, *findings: str) -> str:
         costs = [count(self.queries, "query", "queries"), count(self.rounds, "round")]
-        stopped = f"incomplete ({ANSWERS_KEPT})" if self._is_journalled else "incomplete"
+        stopped = f"incomplete ({self._answers_kept()})" if self._is_journalled else "incomplete"
         state = [] if self.complete else [stopped]
         facts = ", ".join([*findings, *costs, *state, f"method={self.method!r}", f"seed={self.seed}"])
         return f"{type(self).__name__}({facts})"
+
+    def _answers_kept(self, to_come: str = "the result") -> str:
+        return f"the answers are kept in the journal, and {to_come} will come when the same call resumes"
 
     def _table(self) -> Table:
         """What was found, for `to_pandas` and for a notebook."""
@@ -159,6 +161,9 @@ class Subgraph(Components):
     def __repr__(self) -> str:
         vertices, edges = count(len(self.vertices), "vertex", "vertices"), count(len(self.edges), "edge")
         return self._summary(vertices, edges, count(len(self.components), "component"), *self._remarks())
+
+    def _answers_kept(self, to_come: str = "the edges") -> str:
+        return super()._answers_kept(to_come)
 
     def _remarks(self) -> list[str]:
         return [f"edges below {self.missing_below:.3g} may be missing"] if self.missing_below else []

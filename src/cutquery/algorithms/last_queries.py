@@ -1,5 +1,6 @@
 """What to do with the end of a budget that is too small for the method's next batch."""
 
+from cutquery.batches.arrays import Indices
 import math
 from collections.abc import Callable
 
@@ -7,10 +8,14 @@ import numpy as np
 
 from cutquery.algorithms.toolkit.bisection import find_neighbours
 from cutquery.algorithms.toolkit.frontier import Frontier
-from cutquery.algorithms.toolkit.measure import accept, grid_crosses
+from cutquery.algorithms.toolkit.measure import accept, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.sets import Sets
+
+
+# Seekers are set aside for this many times the searches that can be paid for, since some have no blue neighbour.
+_SPARE_SEEKERS = 2
 
 
 def affordable_searches(
@@ -20,13 +25,23 @@ def affordable_searches(
     frontier = Frontier(problem)
     rng = np.random.default_rng(0)  # the deterministic method ends here too, and must ignore the seed
     while wanted() > 0 and (groups := frontier.next_phase()) is not None:
-        cost_of_one = 2 * len(groups.members).bit_length() + 2
-        count = int(min(max(1, room() // cost_of_one), len(groups) // 2, wanted()))
+        halvings = len(groups.members).bit_length()
+        count = int(min(_SPARE_SEEKERS * min(room() // halvings + 1, wanted()), len(groups) // 2))
         # Small components first: an edge from one of their vertices most likely leaves them.
-        order = np.argsort(groups.sizes + rng.random(len(groups)) * 2)
+        turns = groups.sizes + rng.random(len(groups)) * 2
+        turns[groups.sums(problem.found.unexplained).argmax()] = np.inf  # a hub is everyone's neighbour
+        order = np.argsort(turns)
         reds, blues = groups.take(order[:count]), groups.take(np.sort(order[count:])).members
         seekers = reds.members[reds.starts[:-1] + rng.integers(reds.sizes)]
-        weights = (yield from grid_crosses(problem, Sets.of([blues]), Sets.singletons(seekers)))[:, 0]
-        seekers, weights = seekers[weights > 0], weights[weights > 0]
-        neighbours, weights = yield from find_neighbours(problem, seekers, blues, weights)
-        yield from accept(problem, seekers, neighbours, weights)
+        # The blues stay the same from wave to wave, so later waves find their halves' cuts paid for.
+        while len(seekers) and wanted() > 0:
+            most_for_one = 2 * halvings + 2  # a probe and each halving ask a union, and its base
+            wave, seekers = np.split(seekers, [int(min(max(1, room() // most_for_one), wanted()))])
+            yield from _search(problem, wave, blues)
+
+
+def _search(problem: Problem, seekers: Indices, blues: Indices) -> Steps[None]:
+    weights = yield from weights_into(problem, Sets.singletons(seekers), blues)
+    seekers, weights = seekers[weights > 0], weights[weights > 0]
+    neighbours, weights = yield from find_neighbours(problem, seekers, blues, weights)
+    yield from accept(problem, seekers, neighbours, weights)

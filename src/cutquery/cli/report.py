@@ -135,9 +135,7 @@ def _first_rows(rows: Iterable[str], total: int, way_to_all: str = "--json and -
 
 
 def cost_line(cost: "Cost", vertices: int) -> str:
-    from cutquery.results import ANSWERS_KEPT
-
-    stopped = f"Stopped: {ANSWERS_KEPT}.\n" if cost._is_journalled and not cost.complete else ""
+    stopped = f"Stopped: {cost._answers_kept()}.\n" if cost._is_journalled and not cost.complete else ""
     rate = f" ({cost.queries / vertices:.2f} a vertex)" if vertices else ""
     resolution = f", answers within {cost.resolution:.3g}" if cost.resolution else ""
     return (

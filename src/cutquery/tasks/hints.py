@@ -153,10 +153,8 @@ def _sum(a: Any, b: Any) -> Any:
 
 
 def _closed_set(hint: Any) -> Iterable[Hashable]:
-    if isinstance(hint, Components) and hint.complete and len(hint.components) > 1:
-        return min(hint.components, key=len)
-    return (
-        (getattr(hint, "witness", None) or getattr(hint, "side", None) or ())
-        if isinstance(hint, Cost)
-        else ()
-    )
+    if isinstance(hint, Components):
+        return min(hint.components, key=len) if hint.complete and len(hint.components) > 1 else ()
+    if isinstance(hint, Cost | EdgeList):
+        return getattr(hint, "witness", None) or getattr(hint, "side", None) or ()
+    return ()

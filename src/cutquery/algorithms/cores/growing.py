@@ -20,10 +20,12 @@ _WORTH_A_PROBE = 0.2
 _HITS_A_POOL = 0.7
 # A pool to absorb is filled until its expected loose weight is this share of a member's degree. Fuller
 # ones take fewer queries, and fail more often.
-_LOOSE_SHARE = 0.85
+_LOOSE_SHARE = 0.95
 # A young core never pays. It will if it spreads like a tree with many branches: each member has so many edges
 # out of it, and the edges inside are not many more than a tree's. Lattices and cliques fail one or the other.
 _LEAST_EDGES_OUT, _MOST_EDGES_INSIDE = 3.5, 1.6
+# Lighter amounts are all alike to the plans, so that no float overflows.
+_LEAST_SHARE = 1e-100
 
 
 class Core:
@@ -38,14 +40,13 @@ class Core:
         self._heaviest = problem.degrees.max()
         self._degrees = self._shares(problem.degrees)
         self._edge_weights: list[float] = []
-        self._did_probes_pay = True
 
-    def grow(self) -> Steps[bool]:
-        """One wave. False means that the core is closed, or that another wave is not worth its price."""
+    def grow(self) -> Steps[None]:
+        """One wave. It adds no member if the core is closed, or if no way to find one is worth its price."""
         core, size = Sets.of([self.members]), len(self.members)
         [cut] = self._shares((yield from staged("core", cuts(self._problem, core))))
         if not cut or not len(self.waiting):
-            return False
+            return
         share_into_core = min(cut / self._degrees[self.waiting].sum(), 1)
         # Until edges have been found, the first member is taken to have as many as a wave looks for.
         edge_weight = fmean(self._edge_weights) if self._edge_weights else cut / _LEAST_WAVE / _HITS_A_POOL
@@ -53,12 +54,10 @@ class Core:
         wanted = max(_LEAST_WAVE, _WAVE_SHARE * min(size, len(self.waiting)))
         chances = 1 - np.exp(-neighbours)
         probed = self.waiting[: np.searchsorted(np.cumsum(chances), wanted) + 1]
-        if self._did_probes_pay and chances[: len(probed)].mean() >= _WORTH_A_PROBE:
+        if chances[: len(probed)].mean() >= _WORTH_A_PROBE:
             yield from staged("absorb", self._absorb(core, len(probed), 1 - share_into_core))
-            return True
-        if size == 1 or self._spreads(cut, edge_weight):
+        if len(self.members) == size and (size == 1 or self._spreads(cut, edge_weight)):
             yield from staged("core", self._search(core, neighbours, wanted))
-        return len(self.members) > size
 
     def _spreads(self, cut: float, edge_weight: float) -> bool:
         size, inside = len(self.members), (self._degrees[self.members].sum() - cut) / 2
@@ -66,12 +65,11 @@ class Core:
         return bool(has_branches and inside / edge_weight <= _MOST_EDGES_INSIDE * size)
 
     def _search(self, core: Sets, neighbours: Reals, wanted: float) -> Steps[None]:
-        expected = np.cumsum(neighbours)
+        expected = np.cumsum(np.minimum(neighbours, _HITS_A_POOL))
         tried = self.waiting[: np.searchsorted(expected, wanted / _HITS_A_POOL) + 1]
         pools = Sets.by_label((expected[: len(tried)] // _HITS_A_POOL).astype(np.int64), tried)
         joined, weights = yield from search_pools(self._problem, core, pools)
         self._edge_weights += self._shares(weights).tolist()
-        self._did_probes_pay = True
         self._admit(joined, len(tried))
 
     def _absorb(self, core: Sets, count: int, loose_share: float) -> Steps[None]:
@@ -80,9 +78,6 @@ class Core:
         tried = self.waiting[: max(count, pool_size)]
         pools = Sets.by_label(np.arange(len(tried)) // pool_size, tried)
         joined = yield from absorb_pools(self._problem, core, pools)
-        self._did_probes_pay = len(joined) > 0 and len(joined) + np.sqrt(len(joined)) >= _WORTH_A_PROBE * len(
-            pools
-        )
         self._admit(joined, len(tried))
 
     def _admit(self, joined: Indices, tried: int) -> None:
@@ -91,4 +86,4 @@ class Core:
         self.waiting = np.concatenate((self.waiting[tried:], failed))
 
     def _shares(self, amounts: Amounts) -> Reals:
-        return np.asarray(amounts / self._heaviest, np.float64)
+        return np.where(amounts > 0, np.maximum(np.asarray(amounts / self._heaviest, float), _LEAST_SHARE), 0)

@@ -1,21 +1,27 @@
 """The components: cores where they pay, and a method for forests on the graph with those contracted."""
 
+import math
+
 import numpy as np
 
 from cutquery.algorithms.cores.growing import Core
 from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.algorithms.toolkit.measure import pair_weights
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
-from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.algorithms.toolkit.steps import Meter, Steps, staged
 from cutquery.algorithms.toolkit.views import contracted
 from cutquery.batches.arrays import Indices
 from cutquery.batches.sets import Sets
 
 # Among fewer vertices, the trial of a core is a large share of a whole forest's cost, and of its rounds.
 _FEWEST_VERTICES = 64
-# A core below this share of the vertices is dropped. It would save less than chance adds to another course
-# of the method, so the run takes the forest's own course.
-_LEAST_CORE_SHARE = 1 / 25
+# Another core is tried only after one that took this share of the vertices, and while as many are left.
+_SHARE_WORTH_ANOTHER = 1 / 25
+# What a forest pays for an edge, beside the degrees, on the graphs where it pays least.
+_WORTH_OF_A_MEMBER = 4
+# A core is given up when its latest waves have cost this many queries a vertex beyond its worth: a few hundredths of a
+# forest's cost. Less would give up on random graphs of mean degree 6. Small graphs are allowed the second figure.
+_MOST_LOSS, _MOST_LOSS_IF_SMALL = 0.16, 160
 # Cores probe single vertices, which is wasted once a hint has left under this share of them as components.
 _LEAST_SHARE_APART = 0.75
 # Pairs asked to tell whether the labels follow the edges. More would err less, and cost every graph.
@@ -54,17 +60,29 @@ def on_components(method: Algorithm[None], problem: Problem) -> Steps[None]:
 
 
 def _grow_cores(problem: Problem, heaviest_first: Indices) -> Steps[None]:
-    """One after another, until one stays small."""
-    least, waiting = max(_LEAST_CORE_SHARE * len(heaviest_first), 2), heaviest_first
-    while len(waiting) >= max(_FEWEST_VERTICES, least):
-        core, united = Core(problem, waiting), 1
-        while (yield from core.grow()):
-            if len(core.members) >= least:
-                problem.found.partition.unite_each(Sets.of([core.members[united - 1 :]]))
-                united = len(core.members)
-        if len(core.members) < least:
+    worth_another, waiting = _SHARE_WORTH_ANOTHER * len(heaviest_first), heaviest_first
+    while len(waiting) >= max(_FEWEST_VERTICES, worth_another):
+        core = Core(problem, waiting)
+        yield from _grow(problem, core)
+        if len(core.members) < max(worth_another, math.sqrt(problem.n)):
             return
         waiting = waiting[np.isin(waiting, core.waiting)]
+
+
+def _grow(problem: Problem, core: Core) -> Steps[None]:
+    """Chance moves a forest's cost by about as much as sqrt(n) members save.
+
+    So a smaller core is dropped, and the method then takes just the course that it takes for a forest.
+    """
+    allowed, united = max(_MOST_LOSS * problem.n, _MOST_LOSS_IF_SMALL), 1
+    size = loss = 0
+    while size < len(core.members) and loss <= allowed:
+        size, meter = len(core.members), Meter()
+        yield from meter.watching(core.grow())
+        loss = max(loss + meter.queries - _WORTH_OF_A_MEMBER * (len(core.members) - size), 0)
+        if len(core.members) >= math.sqrt(problem.n):
+            problem.found.partition.unite_each(Sets.of([core.members[united - 1 :]]))
+            united = len(core.members)
 
 
 def _labels_follow_edges(problem: Problem, live: Indices, rng: np.random.Generator) -> Steps[bool]:
