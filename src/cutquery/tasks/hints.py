@@ -154,7 +154,8 @@ def _sum(a: Any, b: Any) -> Any:
 
 def _closed_set(hint: Any) -> Iterable[Hashable]:
     if isinstance(hint, Components):
-        return min(hint.components, key=len) if hint.complete and len(hint.components) > 1 else ()
+        smallest = min(hint.components, key=len, default=frozenset())
+        return smallest if hint.complete and len(hint.components) > 1 else ()
     if isinstance(hint, Cost | EdgeList):
         return getattr(hint, "witness", None) or getattr(hint, "side", None) or ()
     return ()

@@ -27,6 +27,8 @@ class Findings:
         self.partition = Partition(len(degrees))
         #: Each vertex's weight that no proved edge accounts for.
         self.unexplained = degrees.copy()
+        #: Whether one graph is proved to give every answer, of many more than it takes to fix its weights.
+        self.is_corroborated = False
         self._count = 0
         self._stored = Edges(indices([]), indices([]), degrees[:0])  # with room to spare after `_count`
 
