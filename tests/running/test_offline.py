@@ -176,3 +176,33 @@ def test_mistakes_in_starting():
     assert "has no answers" in cutquery("tell", *FILES, status=2).stderr
     Path("pins.txt").write_text("a\nb\n")
     assert "another graph" in cutquery("ask", *FILES, "--vertices", "pins.txt", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("top", "delimiter"),
+    [
+        ("sep=;\r\n", ";"),
+        ('"sep=,"\n', ","),
+        ("sep=|\n", "|"),
+        ('Cable 7, 3" plug, measured Monday,,\n,,\n', ","),
+        ("sep=;\nRun 2;;\n\n", ";"),
+    ],
+)
+def test_lines_above_the_header_are_passed_over(top, delimiter):
+    start()
+    fill(lambda members: "x" if members == '["7"]' else "1", delimiter=delimiter)
+    Path("bad.csv").write_bytes(top.encode() + Path("sheet.csv").read_bytes())
+    line = top.count("\n") + 3
+    assert f"line {line}: " in cutquery("tell", "run.journal", "bad.csv", status=2).stderr
+    Path("good.csv").write_bytes(Path("bad.csv").read_bytes().replace(b"x\r\n", b"1\r\n"))
+    assert "9 new answers" in cutquery("tell", "run.journal", "good.csv").stderr
+
+
+def test_a_sheet_is_told_after_the_options_have_changed():
+    start("--method", "search")
+    fill()
+    cutquery("tell", *FILES)
+    cutquery("ask", *FILES)
+    answered = fill()
+    cutquery("ask", "run.journal", "other.csv", "--task", "connected")
+    assert f"{answered} new answers" in cutquery("tell", *FILES).stderr

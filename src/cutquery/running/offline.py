@@ -5,6 +5,7 @@ until it needs an answer that is not there.
 """
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -22,6 +23,8 @@ from cutquery.oracles.oracle import Oracle
 from cutquery.oracles.source import Source
 from cutquery.querying.journal import Journal
 from cutquery.querying.keys import TRIVIAL, Key, Keys
+
+_ID_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,16 @@ class _Unanswered(Exception):
 class _Replay(Source):
     batch_size = None
 
-    def __init__(self, answers: Mapping[Key, Answer], keys: Keys) -> None:
-        self._answers, self._keys = answers, keys
+    def __init__(self, answer_for: Callable[[Key], Answer | None], keys: Keys) -> None:
+        self._answer_for, self._keys = answer_for, keys
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
         keys = self._keys.of(batch)
+        answers = list(map(self._answer_for, keys))
         # The first answers may already end the run, with a zero.
-        if known := [self._answers[key] for key in takewhile(self._answers.__contains__, keys)]:
+        if known := list(takewhile(lambda answer: answer is not None, answers)):
             yield known
-        raise _Unanswered({key: batch.members(i) for i, key in enumerate(keys) if key not in self._answers})
+        raise _Unanswered({key: batch.members(i) for i, key in enumerate(keys) if answers[i] is None})
 
 
 class OfflineRun:
@@ -60,12 +64,13 @@ class OfflineRun:
     ) -> None:
         self._journal, self._task, self._settings, self._seed = journal, task, settings, seed
         self._labels = checked_labels(settings["vertices"])
+        self._index = {label: i for i, label in enumerate(self._labels)}
         self._keys = Keys(len(self._labels), journal.salt)
         self._name = settings["run"].encode()
 
     def step(self) -> Step:
         settings = self._settings
-        source = _Replay(self._journal.answers, self._keys)
+        source = _Replay(self._answer_for, self._keys)
         promises = settings["weights"], settings["tolerance"], settings["relative_tolerance"]
         oracle = Oracle._from_source(source, self._labels, *promises)
         method = {"method": settings["method"]} if settings["method"] else {}
@@ -74,8 +79,7 @@ class OfflineRun:
         except _Unanswered as stop:
             return Step(questions=stop.questions)
         except OracleError as error:
-            index = {label: i for i, label in enumerate(self._labels)}
-            sets = Sets.of([index[label] for label in members] for members, _ in error.evidence)
+            sets = Sets.of([self._index[label] for label in members] for members, _ in error.evidence)
             keys = self._keys.of(Batch.of(sets))
             return Step(questions={key: sets[i] for i, key in enumerate(keys) if key != TRIVIAL}, error=error)
 
@@ -94,7 +98,7 @@ class OfflineRun:
         key_of = {self._id(key): key for key in [*stored, *self.step().questions]}
         given: dict[Key, Answer] = {}
         for reply in replies:
-            if (key := key_of.get(reply.question)) is None:
+            if (key := key_of.get(reply.question) or self._key_from_sheet(reply)) is None:
                 raise fault(reply.line, f"{shown(reply.question)} is no question of {self._journal.name}")
             if reply.answer < -self._settings["tolerance"]:
                 raise fault(reply.line, f"a cut cannot be negative, and this answer is {reply.answer}")
@@ -112,6 +116,23 @@ class OfflineRun:
             stored.update(news)
         return len(news)
 
+    def _key_from_sheet(self, reply: Reply) -> Key | None:
+        """For a question that this release, with today's options, would not ask."""
+        if reply.members is None:
+            # An unsalted journal's sheet is from an earlier release. Its answer is kept under the id alone.
+            is_id = re.fullmatch(f"q[0-9a-f]{{{2 * _ID_BYTES}}}", reply.question)
+            return bytes.fromhex(reply.question[1:]) if is_id and not self._journal.salt else None
+        members = {self._index[label] for label in reply.members if label in self._index}
+        [key] = self._keys.of(Batch.of(Sets.of([list(members)])))
+        return key if self._id(key) == reply.question else None
+
+    def _answer_for(self, key: Key) -> Answer | None:
+        answers = self._journal.answers
+        return answers[key] if key in answers else answers.get(self._id_bytes(key))
+
     def _id(self, key: Key) -> str:
         """Starts with a letter, to stay text. A sheet of another run has other ids."""
-        return "q" + hashlib.sha256(self._name + key).hexdigest()[:16]
+        return "q" + self._id_bytes(key).hex()
+
+    def _id_bytes(self, key: Key) -> bytes:
+        return key if len(key) == _ID_BYTES else hashlib.sha256(self._name + key).digest()[:_ID_BYTES]
