@@ -6,13 +6,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
-from cutquery.numbers.answers import Answer, exact
+from cutquery.numbers.answers import Answer, bfloat16, exact
 
-FLOAT_DIGITS: dict[type, int] = {float: 53, np.float32: 24, np.float16: 11}
+DOUBLE, SINGLE = 53, 24
+#: The binary digits of each type of float.
+FLOAT_DIGITS: dict[type, int] = {float: DOUBLE, np.float32: SINGLE, np.float16: 11, bfloat16: 8}
+
+# Floats that use no more than this share of their digits are sums that never had to round. A higher share
+# would more often take rounded sums for exact ones, and a lower one exact sums for rounded.
+_USED_BY_EXACT_SUMS = Fraction(4, 5)
+# A rounded sum leaves this many digits unused one time in four, so all of a run's answers seldom do.
+SPARE_DIGITS = 2
+# Rounding is taken to cost at least this share of the digits, for oracles that do more than add.
+_LEAST_DIGITS_LOST = Fraction(1, 8)
+# And at most this share, since the roundings of a long sum mostly cancel. More would hide more light edges.
+_MOST_DIGITS_LOST = Fraction(1, 3)
 
 
 @dataclass(frozen=True)
@@ -42,13 +55,31 @@ class Arithmetic:
             longest_decimal = max(longest_decimal, *lengths)
         return type(self)(self.types | types, denominator, longest_decimal, longest_float)
 
+    @property
+    def may_be_single(self) -> bool:
+        """Whether the Python floats look like single precision, converted on its way out. It is a guess."""
+        return _USED_BY_EXACT_SUMS * SINGLE < self.longest_float <= SINGLE
+
+    @property
+    def is_likely_exact(self) -> bool:
+        """Whether the floats may be single precision, but are likelier to be doubles that never rounded."""
+        return (
+            self.may_be_single and self.types <= {int, float} and self.longest_float <= SINGLE - SPARE_DIGITS
+        )
+
+    @property
+    def fewest_float_digits(self) -> int | None:
+        """Those of the coarsest floats that could have given these answers."""
+        digits = [FLOAT_DIGITS[kind] for kind in self.types if kind in FLOAT_DIGITS]
+        fits_single = float in self.types and self.longest_float <= SINGLE
+        return min([*digits, SINGLE] if fits_single else digits, default=None)
+
     def rounded_digits(self, largest: Fraction) -> int | None:
         """The binary digits of the arithmetic, where sums up to `largest` may have been rounded in it."""
         floats = [FLOAT_DIGITS[kind] for kind in self.types if kind in FLOAT_DIGITS]
-        if 20 <= self.longest_float <= 24:  # single precision, converted on its way out
-            floats.append(24)
-        # Floats that all leave a fifth of their digits unused are sums that never had to round.
-        if floats and largest * self.denominator >= 2 ** (min(floats) * 4 // 5):
+        if self.may_be_single:
+            floats.append(SINGLE)
+        if floats and largest * self.denominator >= 2 ** int(_USED_BY_EXACT_SUMS * min(floats)):
             return min(floats)
         # Workers compute in the default context, whatever this thread's is.
         if self.longest_decimal in (decimal.getcontext().prec, decimal.DefaultContext.prec):
@@ -58,21 +89,40 @@ class Arithmetic:
 
 def rounding_error(digits: int, terms: int) -> Fraction:
     """The relative error of a sum of positive terms: one rounding each, but far fewer in a long sum."""
-    return Fraction(min(max(terms, 1 << digits // 8), 1 << digits // 3), 1 << digits)
+    return Fraction(
+        min(max(terms, 1 << int(_LEAST_DIGITS_LOST * digits)), most_roundings(digits)), 1 << digits
+    )
+
+
+@cache
+def most_roundings(digits: int) -> int:
+    return 1 << int(_MOST_DIGITS_LOST * digits)
+
+
+def one_rounding(digits: int, value: Fraction) -> Fraction:
+    """The most by which rounding to `digits` can have changed `value`: half of its last place."""
+    if not value:
+        return value
+    exponent = value.numerator.bit_length() - value.denominator.bit_length()
+    is_below = abs(value) < Fraction(2) ** exponent
+    return Fraction(2) ** (exponent - is_below - digits)
 
 
 def agree(stored: Answer, fresh: Answer, tolerance: Fraction, share: Fraction) -> bool:
     """Whether two answers can be for one cut, if each may be off by `share` of it as well."""
     old, new = exact(stored), exact(fresh)
     digits = Arithmetic().including([stored, fresh]).rounded_digits(max(old, new))
-    rounding = 0 if digits is None else 2 * max(old, new) * rounding_error(digits, 1 << digits)
+    rounding = 0 if digits is None else 2 * max(old, new) * rounding_error(digits, most_roundings(digits))
     return abs(old - new) <= tolerance + rounding + share * (abs(old) + abs(new) + tolerance) / (1 - share)
 
 
 def _binary_places_and_digits(floats: Sequence[float]) -> tuple[int, int]:
+    """The most binary places after the point, and the most digits, as `longest_float` counts them."""
     values = np.abs(np.array(floats))
     mantissas, exponents = np.frexp(values[values > 0])
-    whole = np.ldexp(mantissas, 53).astype(np.int64)
-    digits = 53 - np.bitwise_count((whole & -whole) - 1).astype(np.int64)
+    whole = np.ldexp(mantissas, DOUBLE).astype(np.int64)
+    lowest_bit = whole & -whole
+    digits = DOUBLE - np.bitwise_count(lowest_bit - 1).astype(np.int64)
     places = digits - exponents
-    return int(places.max(initial=0)), int(digits[(places > 0) | (exponents > 24)].max(initial=0))
+    is_small_and_whole = (places <= 0) & (exponents <= SINGLE)
+    return int(places.max(initial=0)), int(digits[~is_small_and_whole].max(initial=0))

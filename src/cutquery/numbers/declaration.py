@@ -19,3 +19,5 @@ class Declaration:
     unit: Fraction
     #: The type in which to report weights, where the answers' own type does not show it.
     number_type: type | None
+    #: Whether the tolerance is a black box's own bound on rounding, which errors stay far below.
+    only_rounds: bool = False

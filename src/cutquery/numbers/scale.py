@@ -7,6 +7,7 @@ Inexact answers are rounded to a grid far finer than their error.
 import copy
 import decimal
 import math
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -17,7 +18,15 @@ import numpy as np
 
 from cutquery.batches.arrays import Amounts
 from cutquery.numbers.answers import Answer, BadAnswer, Number, exact
-from cutquery.numbers.arithmetic import FLOAT_DIGITS, Arithmetic, rounding_error
+from cutquery.numbers.arithmetic import (
+    DOUBLE,
+    FLOAT_DIGITS,
+    SINGLE,
+    Arithmetic,
+    most_roundings,
+    one_rounding,
+    rounding_error,
+)
 from cutquery.numbers.declaration import Declaration
 
 # Amounts stay below 2^57 in int64, which leaves room to add a few.
@@ -25,6 +34,21 @@ _INT64_BITS = 57
 # A growing scale takes answers up to this many times the one it was made for. More would restart less often,
 # but overstate the rounding error.
 _HEADROOM = 4
+# A cut below both these shares, of the tolerance and of the smallest clear degree, is too faint to be what
+# any rounding left of a zero. Larger shares would raise errors for more zeros, and hide fewer bridges.
+_FAINT_BESIDE_TOLERANCE, _FAINT_BESIDE_DEGREE = Fraction(1, 2**20), Fraction(1, 2**60)
+# Where no answer has this many binary digits below the total's last, they may be differences of large sums.
+_FINER_DIGITS = 8
+# Such a difference is taken to keep this share of its digits. More would find lighter edges, and false ones.
+_KEPT_BY_A_DIFFERENCE = Fraction(3, 8)
+# A new edge must stand clear of at least this many roundings an answer, however few weights it can have.
+_FEWEST_ROUNDINGS = 4
+# Roundings never all reach their bounds at once, but an edge of just that weight is common in exact doubles.
+_SHORT_OF_A_TIE = 1 - Fraction(1, 2**20)
+# A weight this many times the bound on any answer's error is not worth the time of a finer bound of its own.
+_FAR_ABOVE_ERROR = 1000
+# Rounding to the grid moves an amount by less than this.
+_GRID_ERROR = 2
 
 
 class Rescale(Exception):
@@ -45,17 +69,17 @@ class Scale:
         self._tolerance = declared.tolerance
         self._share = declared.relative_tolerance
         self._largest = (_total(degrees) + (len(degrees) + 1) * self._tolerance) / (1 - self._share)
-        self._below_any_rounding = self._tolerance / 2**20
+        self._below_any_rounding = self._tolerance * _FAINT_BESIDE_TOLERANCE
         if self._tolerance and (clear := [d for d in map(exact, degrees) if d > self._tolerance]):
-            self._below_any_rounding = min(self._below_any_rounding, min(clear) / 2**60)
+            self._below_any_rounding = min(self._below_any_rounding, min(clear) * _FAINT_BESIDE_DEGREE)
         self._fit(Arithmetic().including(degrees))
 
     def _fit(self, seen: Arithmetic) -> None:
         self._seen = seen
         self._digits = seen.rounded_digits(self._largest)
-        self._error = self._tolerance + self._share * self._largest / 2
-        if self._digits is not None:
-            self._error += self._largest / 2 * rounding_error(self._digits, self._n**2 // 4)
+        self._rounding = 0 if self._digits is None else rounding_error(self._digits, self._n**2 // 4)
+        largest_cut = self._largest / 2
+        self._error = self._tolerance + (self._share + self._rounding) * largest_cut
         # A promise of whole weights lets an error below one half be rounded away.
         self._is_rounding = self._declared.weights is not None and self._unit == 1 and 2 * self._error < 1
         if self._is_rounding or not self._error:
@@ -63,9 +87,10 @@ class Scale:
             #: No amount is off by more than this.
             self.noise = 0
         else:
-            size = self._largest.numerator.bit_length() - self._largest.denominator.bit_length()
-            self._factor = Fraction(2) ** (_INT64_BITS - 2 - size)
-            self.noise = math.ceil(self._error * self._factor) + 2
+            # The sum of the degrees is below 2^(bits + 1), and one more bit leaves room for the noise.
+            bits = self._largest.numerator.bit_length() - self._largest.denominator.bit_length()
+            self._factor = Fraction(2) ** (_INT64_BITS - 2 - bits)
+            self.noise = math.ceil(self._error * self._factor) + _GRID_ERROR
         self._limit = math.ceil(self._largest * self._factor) + 2 * self.noise
         fits = max(self._limit, 0 if self.noise else self._factor) < 2**_INT64_BITS
         self._dtype = np.int64 if fits else object
@@ -78,23 +103,68 @@ class Scale:
     @property
     def resolution(self) -> float:
         """The bound on one answer's error, in the user's weights."""
-        return float(self._error * self._unit) if self.noise else 0.0
+        return self.bound(self._error * self._factor) if self.noise else 0.0
 
     @property
     def may_hide_weight(self) -> bool:
         """Floats that look exact may still have lost a very light edge in a heavy sum."""
         return bool(self.noise) or (self._declared.number_type or self._answer_type()) is float
 
+    @property
+    def has_few_digits(self) -> bool:
+        """Whether the answers are taken for single precision or less, where every digit counts."""
+        return self._digits is not None and self._digits <= SINGLE
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether answers err by a declared share of themselves, and no promise rounds that away."""
+        return bool(self._share and self.noise)
+
+    @property
+    def errors_reach_bound(self) -> bool:
+        """A declared error may be met in every answer, where roundings stay far below their bound."""
+        is_declared = self._share or (self._tolerance and not self._declared.only_rounds)
+        return bool(self.noise and is_declared)
+
+    @property
+    def noise_at_zero(self) -> int:
+        """The bound on the error of an amount for a cut of 0."""
+        return math.ceil(self._tolerance * self._factor) + _GRID_ERROR
+
+    def relative_errors(self) -> tuple[float, float, float, float | None]:
+        """The tolerance as an amount, the shares declared and rounded, and the amount that weighs 1.
+
+        The last is None, unless whole weights are promised and the grid is fine enough to tell them apart.
+        """
+        tolerance, one = self.noise_at_zero, self._factor / self._unit
+        is_whole = self._declared.weights is not None and _GRID_ERROR < one < 2**_INT64_BITS
+        return float(tolerance), float(self._share), float(self._rounding), float(one) if is_whole else None
+
     def error_of(self, answer: Fraction, size: int) -> Fraction:
         """The bound on the error of the answer for one set of `size` vertices."""
-        declared = self._tolerance + self._share * (abs(answer) + self._tolerance) / (1 - self._share)
-        if self._digits is None:
-            return declared
+        if self._digits is None or self._seen.is_likely_exact:
+            return self.summing_error_of(answer, size)
         rounding = abs(answer) * rounding_error(self._digits, size * (self._n - size))
-        if self._largest * self._seen.denominator < 2 ** (self._digits + 8):
-            # No answer is finer than the total's last digits, so they may be differences of large sums.
-            rounding += abs(answer) / 2 ** (self._digits * 3 // 8) + self._largest / 2**self._digits
-        return min(self._error, declared + rounding)
+        if self._largest * self._seen.denominator < 2 ** (self._digits + _FINER_DIGITS):
+            kept_digits = int(_KEPT_BY_A_DIFFERENCE * self._digits)
+            rounding += abs(answer) / 2**kept_digits + self._largest / 2**self._digits
+        return min(self._error, self._declared_error(answer) + rounding)
+
+    def summing_error(self, answer: Fraction, terms: int) -> Fraction:
+        """A tighter one, for an answer that is a plain sum of `terms` weights. Even one may be rounded."""
+        if self._digits is None:
+            return self._declared_error(answer)
+        roundings = min(max(terms - 1, 1), most_roundings(self._digits))
+        return self._declared_error(answer) + roundings * one_rounding(self._digits, answer) * _SHORT_OF_A_TIE
+
+    def summing_error_of(self, answer: Fraction, size: int) -> Fraction:
+        """That for a plain sum of as many weights as can leave `size` vertices, with some room to spare."""
+        return self.summing_error(answer, max(size * (self._n - size), _FEWEST_ROUNDINGS + 1))
+
+    def _declared_error(self, answer: Fraction) -> Fraction:
+        if not self._share:
+            return self._tolerance
+        return self._tolerance + self._share * (abs(answer) + self._tolerance) / (1 - self._share)
 
     def is_zero(self, answer: Answer) -> bool:
         """Whether nothing leaves a set with this answer.
@@ -119,6 +189,7 @@ class Scale:
             self._refuse_above_limit(answers, self._limit // factor)
             return np.asarray(np.array(answers, self._dtype) * factor)
         self._refuse_above_limit(answers, self._limit / self._factor)
+        # Amounts are even, so each answer is rounded to a whole number of halves.
         numerator, denominator = (self._factor / 2).as_integer_ratio()
         if self._is_rounding and (self._error or seen.denominator > 1):
             self._refuse_fractions(answers)
@@ -128,12 +199,59 @@ class Scale:
                 halves = np.rint(np.ldexp(np.array(answers, float), shift)).astype(np.int64)
                 return np.asarray(2 * halves, self._dtype)
         ratios = (answer.as_integer_ratio() for answer in answers)
-        nearest = ((2 * p * numerator + q * denominator) // (2 * q * denominator) for p, q in ratios)
-        return np.array([2 * half for half in nearest], self._dtype)
+        return np.array([2 * _nearest(p * numerator, q * denominator) for p, q in ratios], self._dtype)
 
     def cross(self, a: Answer, b: Answer, union: Answer) -> Fraction:
         """The amount between two sets, straight from their answers and so finer than the grid."""
         return (exact(a) + exact(b) - exact(union)) * self._factor / 2
+
+    def amount(self, answer: Answer) -> Fraction:
+        """An answer as an amount that no grid has rounded."""
+        return exact(answer) * self._factor
+
+    def edge(self, u: Answer, v: Answer, pair: Answer) -> tuple[Fraction, Fraction]:
+        """An edge's amount, from the answers for its ends apart and together, and the bound on its error."""
+        ends, both = (exact(u), exact(v)), exact(pair)
+        weight = (sum(ends) - both) / 2
+        if not self._share and weight > _FAR_ABOVE_ERROR * self._error:
+            return weight * self._factor, 3 * self._error / 2 * self._factor
+        (u_low, u_high), (v_low, v_high) = (self._bounds(end, 1) for end in ends)
+        both_low, both_high = self._bounds(both, 2)
+        low, high = self._narrowed((u_low + v_low - both_high) / 2, (u_high + v_high - both_low) / 2)
+        weight = min(max(weight, low), high)
+        return weight * self._factor, max(weight - low, high - weight) * self._factor
+
+    def _bounds(self, answer: Fraction, size: int) -> tuple[Fraction, Fraction]:
+        """The least and the most that a cut with this answer can be."""
+        slack = self._tolerance + self._rounding * abs(answer) if self._share else self.error_of(answer, size)
+        return self._narrowed((answer - slack) / (1 + self._share), (answer + slack) / (1 - self._share))
+
+    def _narrowed(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
+        """To whole weights, if those are promised and there is one between the two."""
+        whole = math.ceil(low * self._unit) / self._unit, math.floor(high * self._unit) / self._unit
+        return whole if self._declared.weights is not None and whole[0] <= whole[1] else (low, high)
+
+    def hidden_by_zero(self) -> Fraction:
+        """The largest amount that can leave a set whose answer counts as zero."""
+        return 2 * self._tolerance / (1 - self._share) * self._factor if self.noise else Fraction(0)
+
+    def hidden_by_floats(self, amount: int, terms: int) -> Fraction:
+        """What floats that look exact can have lost, in a sum of `terms` that came to `amount`."""
+        digits = self._seen.fewest_float_digits
+        return Fraction(0) if digits is None else Fraction(terms * amount, 2**digits)
+
+    def missing_below(self, most: Fraction) -> float:
+        """The weight below which edges may be missing, where none can be of more than the amount `most`."""
+        weight = self.bound(most)
+        is_ruled_out = not weight or (self._declared.weights is not None and weight < 1)
+        return 0.0 if is_ruled_out else math.nextafter(weight, math.inf)
+
+    def bound(self, amount: Fraction | int) -> float:
+        """A bound on an amount, as one in the user's weights. It is rounded up."""
+        weight = amount * self._unit / self._factor
+        if weight >= sys.float_info.max:
+            return math.inf
+        return float(weight) if float(weight) >= weight else math.nextafter(float(weight), math.inf)
 
     def weights(self, amounts: Sequence[int | Fraction]) -> list[Number]:
         """Amounts as the user's weights, in the type that the oracle answers in."""
@@ -185,10 +303,14 @@ def _total(answers: Sequence[Any]) -> Fraction:
     return sum((abs(exact(answer)) for answer in answers), Fraction(0))
 
 
+def _nearest(numerator: int, denominator: int) -> int:
+    return (2 * numerator + denominator) // (2 * denominator)
+
+
 def _float(numerator: int | Fraction, denominator: int) -> Number:
     """The nearest float, unless that would spoil a large whole number."""
     whole, rest = divmod(numerator, denominator)
-    if whole > 2**53 and not rest and (whole.bit_length() > 1024 or float(whole) != whole):
+    if whole > 2**DOUBLE and not rest and (whole > sys.float_info.max or float(whole) != whole):
         return whole
     return float(numerator / denominator)
 

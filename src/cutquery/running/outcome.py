@@ -13,6 +13,12 @@ from cutquery.numbers.answers import Number
 from cutquery.results import Cost, Tally
 from cutquery.running.run import Run
 
+# A weight whose ends were never asked as a pair is what a search left. Each halving on the way adds the
+# errors of a few answers, and may pass over weight within them. This allowance is generous, and not proved.
+_NOISE_A_HALVING = 16
+# A weight changes by less than this share when it becomes a float.
+_LAST_DIGIT = Fraction(1, 2**52)
+
 
 def cost_of(run: Run) -> dict[str, Any]:
     """The fields of `results.Cost`."""
@@ -24,19 +30,30 @@ def cost_of(run: Run) -> dict[str, Any]:
         "seed": run.seed,
         "queries_by_stage": Tally(run.gate.queries_by_stage),
         "resolution": run.scale.resolution,
+        "_is_journalled": run.gate.has_journal,
     }
 
 
-def subgraph_of(run: Run, missing_below: float = 0.0) -> dict[str, Any]:
-    """The fields of `results.Subgraph`."""
-    label_of, (u, v, _) = run.oracle.vertices.__getitem__, run.found.edges
-    edges = zip(map(label_of, u.tolist()), map(label_of, v.tolist()), _weights(run), strict=True)
+def components_of(run: Run) -> dict[str, Any]:
+    """The fields of `results.Components`."""
     last = (run.gate.queries, run.found.partition.count)
     return cost_of(run) | {
         "vertices": run.oracle.vertices,
-        "edges": tuple(edges),
         "components": _components(run),
         "history": tuple(run.history if run.history[-1] == last else [*run.history, last]),
+    }
+
+
+def subgraph_of(run: Run, missing_below: float | None = None) -> dict[str, Any]:
+    """The fields of `results.Subgraph`. A forest can only miss edges between its components."""
+    label_of, (u, v, _) = run.oracle.vertices.__getitem__, run.found.edges
+    weights, errors = _weights_and_errors(run)
+    if missing_below is None and run.complete and run.found.partition.count > 1:
+        missing_below = run.scale.missing_below(run.scale.hidden_by_zero())
+    return components_of(run) | {
+        "edges": tuple(zip(map(label_of, u.tolist()), map(label_of, v.tolist()), weights, strict=True)),
+        "weight_errors": errors,
+        "missing_below": missing_below or 0.0,
     }
 
 
@@ -60,15 +77,17 @@ def _components(run: Run) -> tuple[frozenset[Hashable], ...]:
     return tuple(frozenset(members[part]) for part in map(slice, starts, starts[1:]))
 
 
-def _weights(run: Run) -> list[Number]:
+def _weights_and_errors(run: Run) -> tuple[list[Number], tuple[float, ...]]:
     """An inexact weight is most precise when it comes from the query for its two ends."""
-    edges = run.found.edges
+    edges, scale = run.found.edges, run.scale
     amounts: list[int | Fraction] = edges.weights.tolist()
-    if run.scale.noise:
+    errors = [scale.bound(_NOISE_A_HALVING * run.n.bit_length() * scale.noise)] * len(amounts)
+    if scale.noise:
         degrees = run.gate.recall(Sets.singletons(np.arange(run.n)))
         for i, pair in enumerate(run.gate.recall(Sets.pairs(edges.u, edges.v))):
             u, v = degrees[edges.u[i]], degrees[edges.v[i]]
             if pair is not None and u is not None and v is not None:
-                weight = run.scale.cross(u, v, pair)
-                amounts[i] = weight if weight > 0 else amounts[i]
-    return run.scale.weights(amounts)
+                amount, error = scale.edge(u, v, pair)
+                if amount > 0:
+                    amounts[i], errors[i] = amount, scale.bound(error and error + amount * _LAST_DIGIT)
+    return scale.weights(amounts), tuple(errors)

@@ -9,13 +9,13 @@ Unlike other algorithms, these are sent the answers themselves, as Fractions.
 
 import heapq
 from bisect import bisect_left
-from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from cutquery.algorithms.checks.sanity import identity_sets
+from cutquery.algorithms.checks.precision import Precision, TooLight
+from cutquery.algorithms.checks.sanity import identity_gap, identity_sets
 from cutquery.algorithms.toolkit.findings import Findings
 from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import Indices, indices
@@ -26,20 +26,8 @@ from cutquery.batches.sets import Sets
 _MEMBERS_AT_ONCE = 1 << 22
 # A component is given up after the measurements of this many plain binary searches.
 _SEARCHES_ALLOWED = 16
-
-
-class TooLight(Exception):
-    """Some weight leaves `members`, and no edge that carries it can be proved."""
-
-    def __init__(self, members: Indices) -> None:
-        self.members = members
-
-
-@dataclass(frozen=True)
-class Precision:
-    #: The bound on the error of an answer, given the size of its set.
-    error_of: Callable[[Fraction, int], Fraction]
-    is_zero: Callable[[Fraction], bool]
+# Real errors are far below their bounds, so only this share of a range's bound counts towards its promise.
+_ERROR_THAT_COUNTS = Fraction(1, 1024)
 
 
 def join_by_light_edges(found: Findings, precision: Precision) -> Steps[None]:
@@ -47,7 +35,7 @@ def join_by_light_edges(found: Findings, precision: Precision) -> Steps[None]:
     n = len(found.unexplained)
     degrees = (yield Batch.of(Sets.singletons(np.arange(n)))).tolist()
     lightest_first = indices(sorted((v for v in range(n) if degrees[v] > 0), key=degrees.__getitem__))
-    blur = [precision.error_of(degree, 1) for degree in degrees]
+    own_errors = [precision.error_of(degree, 1) for degree in degrees]
     at_once = max(1, _MEMBERS_AT_ONCE // n)
     while True:
         parts = found.partition.parts()
@@ -62,7 +50,7 @@ def join_by_light_edges(found: Findings, precision: Precision) -> Steps[None]:
         for first in range(0, len(open_), at_once):
             sizes = np.bincount(found.partition.roots())
             seeking = [i for i in open_[first : first + at_once] if _is_whole(found, parts[i], sizes)]
-            searches = [_Search(precision, blur, order, parts[i], cuts[i]).edge() for i in seeking]
+            searches = [_Search(precision, own_errors, order, parts[i], cuts[i]).edge() for i in seeking]
             edges = yield from together(searches)
             u, v = indices([edge for edge in edges if edge is not None]).reshape(-1, 2).T
             found.add(u, v, np.zeros(len(u), found.unexplained.dtype))
@@ -85,26 +73,43 @@ def _errors_follow_answers(lightest_first: Indices, precision: Precision) -> Ste
     sets = identity_sets(a, b, c, lightest_first[:3])
     answers = (yield Batch.of(Sets.of(sets))).tolist()
     errors = map(precision.error_of, answers, map(len, sets))
-    return bool(abs(sum(answers[:4]) - sum(answers[4:])) <= sum(errors))
+    return bool(identity_gap(answers) <= sum(errors))
 
 
-# Ordered by the weight that it may hold for each vertex; then its first place, end, weight and error.
-_Range = tuple[Fraction, int, int, Fraction, Fraction]
+class _Range(NamedTuple):
+    """Some candidates, and their weight into the anchor. A heap gives the most promising range first."""
+
+    minus_promise: Fraction
+    first: int
+    end: int
+    weight: Fraction
+    error: Fraction
+
+
+def _range(first: int, end: int, weight: Fraction, error: Fraction) -> _Range:
+    weight_a_vertex = (weight + _ERROR_THAT_COUNTS * error) / (end - first)
+    return _Range(-weight_a_vertex, first, end, weight, error)
 
 
 class _Search:
     """The search for one edge out of a component: first for its far end, then for its near one.
 
     `order` lists the candidates by degree, so that light ones are measured apart from heavy ones.
-    `blur` is the error of each vertex's own cut.
+    `own_errors` has the error of each vertex's own cut.
     """
 
     def __init__(
-        self, precision: Precision, blur: list[Fraction], order: Indices, members: Indices, cut: Fraction
+        self,
+        precision: Precision,
+        own_errors: list[Fraction],
+        order: Indices,
+        members: Indices,
+        cut: Fraction,
     ) -> None:
-        self._error_of, self._blur, self._members = precision.error_of, blur, members
+        self._error_of, self._own_errors, self._members = precision.error_of, own_errors, members
         most = cut + precision.error_of(cut, len(members))
-        self._order = order[: bisect_left(order, 2 * most, key=blur.__getitem__)]
+        # Half of an end's own error is in every edge's, so ends with more than that cannot prove one.
+        self._order = order[: bisect_left(order, 2 * most, key=own_errors.__getitem__)]
         self._allowance = _SEARCHES_ALLOWED * (len(order).bit_length() + 1)
 
     def edge(self) -> Steps[tuple[int, int] | None]:
@@ -125,26 +130,23 @@ class _Search:
 
     def _whole_range(self, anchor: Indices, candidates: Indices) -> Steps[list[_Range]]:
         weight, error = yield from self._cross(anchor, candidates[candidates >= 0])
-        return [(-weight, 0, len(candidates), weight, error)]
+        return [_range(0, len(candidates), weight, error)]
 
     def _next_vertex(self, anchor: Indices, candidates: Indices, ranges: list[_Range]) -> Steps[int | None]:
         """Halve the most promising range until one is a single vertex. The others wait in `ranges`."""
         while ranges and self._allowance > 0:
             _, first, end, weight, error = heapq.heappop(ranges)
             left_in = candidates[first:end][candidates[first:end] >= 0]
-            if not len(left_in) or 2 * (weight + error) <= self._blur[left_in[0]]:
+            if not len(left_in) or 2 * (weight + error) <= self._own_errors[left_in[0]]:
                 continue
             if len(left_in) == 1:
                 return int(left_in[0])
-            middle = first + (1 << (end - first - 1).bit_length() - 1)
+            # At a power of two, so that searches over lists of different lengths share their halves.
+            middle = first + (1 << ((end - first - 1).bit_length() - 1))
             lighter = candidates[first:middle]
             left, left_error = yield from self._cross(anchor, lighter[lighter >= 0])
-            for a, b, x, e in (
-                (first, middle, left, left_error),
-                (middle, end, weight - left, error + left_error),
-            ):
-                # Real errors are far below their bounds, so only a little of the bound counts.
-                heapq.heappush(ranges, (-(x + e / 1024) / (b - a), a, b, x, e))
+            heapq.heappush(ranges, _range(first, middle, left, left_error))
+            heapq.heappush(ranges, _range(middle, end, weight - left, error + left_error))
         return None
 
     def _cross(self, a: Indices, b: Indices) -> Steps[tuple[Fraction, Fraction]]:

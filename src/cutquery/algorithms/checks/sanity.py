@@ -123,7 +123,8 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
             ends = [indices(members) for members in ([u[i]], [v[i]], [u[i], v[i]])]
             yield Batch.of(Sets.of(ends))
             raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
-    yield from together([_check_lightest_edge(problem), _check_for_change(problem, first_asked)])
+    if not found.is_corroborated:
+        yield from together([_check_lightest_edge(problem), _check_for_change(problem, first_asked)])
 
 
 def _check_for_change(problem: Problem, first_asked: Indices | None) -> Steps[None]:
@@ -184,7 +185,9 @@ def _quarters(order: Indices, active: int) -> list[Indices]:
 
 
 def _active(problem: Problem) -> int:
-    return int(np.count_nonzero(problem.degrees > problem.noise))
+    """How many vertices are certain to have edges."""
+    noise = problem.noise if problem.noise_at_zero is None else problem.noise_at_zero
+    return int(np.count_nonzero(problem.degrees > noise))
 
 
 def _heaviest_first(problem: Problem) -> Indices:

@@ -32,6 +32,8 @@ class Problem:
     found: Findings
     #: False where a subroutine runs alone. `degrees` are all 0 then, and `crosses` asks what it needs.
     has_degrees: bool = True
+    #: Where errors grow with the answers, the bound on the error of an answer for a cut of 0.
+    noise_at_zero: int | None = None
 
     @property
     def n(self) -> int:

@@ -12,17 +12,25 @@ from numpy.typing import NDArray
 
 from cutquery.batches.batch import Batch
 from cutquery.errors import OracleError
-from cutquery.oracles.operators.rounding import rounding_error
+from cutquery.numbers.answers import unwrapped
+from cutquery.numbers.arithmetic import SINGLE, SPARE_DIGITS
+from cutquery.oracles.operators.rounding import check_clear_of_error, fit_single_precision, rounding_error
 from cutquery.oracles.source import Source
 
 Energy = Callable[[NDArray[np.int64]], object]
+
+# With fewer spins there are too few states for rounding to be sure to break an identity among them.
+_FEWEST_TO_TEST = 6
+# Rounding breaks about every second trial. Each takes seven energies, and they stop at the first that tells.
+_TRIALS = 16
 
 
 class IsingSource(Source):
     """Evaluates at once the ground energy, and what sets a default tolerance. These are no queries."""
 
     def __init__(self, energy: Energy, n: int, tolerance: float | None) -> None:
-        self._energy, self._n = energy, n
+        self._energy, self._n, self.only_rounds = energy, n, tolerance is None
+        self._is_guessing = False
         ground = self._energy_of(np.zeros(n, bool))
         self._ground = Fraction(*ground.as_integer_ratio())
         if isinstance(ground, Decimal):
@@ -41,6 +49,8 @@ class IsingSource(Source):
                     "-sum(J[i, j] * s[i] * s[j]) plus a constant, with no negative J and no field; "
                     "if this is rounding, declare a larger tolerance"
                 )
+            if self._is_guessing:  # if the energy is exact after all, any cut is real
+                check_clear_of_error(float(cut), self.tolerance)
             if isinstance(energy, float | np.floating):
                 # Narrow floats keep their type, which tells how precise they are.
                 yield (type(energy)(float(cut)),)
@@ -53,13 +63,30 @@ class IsingSource(Source):
         Any two spins differ in some bit of their numbers, so each coupling is in one of these cuts.
         """
         turned = (np.arange(self._n) >> bit & 1 == 1 for bit in range(max(self._n - 1, 0).bit_length()))
-        couplings = sum(abs(float(self._energy_of(mask)) - float(ground)) for mask in turned) / 2
-        return rounding_error(max(abs(float(ground)), couplings), self._n**2 // 2, [type(ground)])
+        energies = [float(ground), *(float(self._energy_of(mask)) for mask in turned)]
+        couplings = sum(abs(energy - energies[0]) for energy in energies) / 2
+        size, types = max(abs(energies[0]), couplings), [type(ground)]
+        if type(ground) in (float, np.float64) and _may_be_single(energies):
+            self._is_guessing = self._n < _FEWEST_TO_TEST
+            if self._is_guessing or self._rounds_in_single():
+                types.append(np.float32)
+        return rounding_error(size, self._n**2 // 2, types)
+
+    def _rounds_in_single(self) -> bool:
+        """Tell single precision from doubles with few digits: only rounding breaks the identity of cuts."""
+        rng = np.random.default_rng(0)
+        for _ in range(_TRIALS):
+            a, b, c, d = rng.permutation(self._n) % 4 == np.arange(4)[:, None]
+            energies = [float(self._energy_of(mask)) for mask in (a, b, c, d, a | b, a | c, b | c)]
+            if not fit_single_precision(energies):
+                return False
+            cuts = [Fraction(energy) - self._ground for energy in energies]
+            if sum(cuts[:4]) != sum(cuts[4:]):
+                return True
+        return False
 
     def _energy_of(self, turned: NDArray[np.bool_]) -> Any:
-        energy = self._energy(np.where(turned, -1, 1))
-        if isinstance(energy, np.ndarray) and energy.size == 1:
-            energy = energy.flat[0]
+        energy = unwrapped(self._energy(np.where(turned, -1, 1)))
         if isinstance(energy, numbers.Integral) and not isinstance(energy, bool):
             return int(energy)
         if isinstance(energy, Fraction) or (isinstance(energy, Decimal) and energy.is_finite()):
@@ -67,3 +94,10 @@ class IsingSource(Source):
         if isinstance(energy, float | np.floating) and math.isfinite(energy):
             return energy
         raise OracleError(f"the energy must be a finite number, not {energy!r:.200}")
+
+
+def _may_be_single(energies: list[float]) -> bool:
+    """Whether doubles may be converted single precision, with digits so fine that it has to round."""
+    largest = max(*map(abs, energies), (max(energies) - min(energies)) / 2)
+    coarse_step = 2.0 ** (math.frexp(largest)[1] - SINGLE + SPARE_DIGITS)
+    return fit_single_precision(energies) and any(energy % coarse_step for energy in energies if energy)

@@ -5,15 +5,19 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 from scipy.sparse.linalg import aslinearoperator
 
 from cutquery.batches.batch import Batch
 from cutquery.errors import InputError, OracleError
-from cutquery.oracles.operators.rounding import check_clear_of_error, rounding_error
+from cutquery.numbers.answers import bfloat16, on_host
+from cutquery.oracles.operators.rounding import check_clear_of_error, fit_single_precision, rounding_error
 from cutquery.oracles.source import Source
 
+# Products with this many random vectors measure the operator. More would seldom find it any larger.
 _SIZE_PROBES = 3
+# The terms of a product can be this many times the size that those show, since they partly cancel.
+_CANCELLATION = 4
 
 
 def multiply(operator: Any, vector: NDArray[Any]) -> Any:
@@ -30,7 +34,13 @@ class LaplacianSource(Source):
     """
 
     def __init__(self, laplacian: Any, tolerance: float | None) -> None:
+        self.only_rounds = tolerance is None
+        self._types: list[DTypeLike] = []
         try:
+            if hasattr(type(laplacian), "__array__"):  # also a matrix of JAX or PyTorch
+                laplacian = on_host(laplacian)
+                if laplacian.size and type(laplacian.flat[0]) is bfloat16:
+                    laplacian, self._types = laplacian.astype(np.float32), [bfloat16]
             self._operator = aslinearoperator(laplacian)
         except (TypeError, ValueError):
             raise InputError(
@@ -70,8 +80,12 @@ class LaplacianSource(Source):
         error = 0.0
         if row_sums.dtype.kind == "f":
             probes = np.random.default_rng(0).standard_normal((_SIZE_PROBES, self.n))
-            size = max(np.abs(self._times(probe)).sum(dtype=np.float64) for probe in probes)
-            error = rounding_error(4 * float(size), self.n, [row_sums.dtype, self._operator.dtype])
+            products = np.array([self._times(probe) for probe in probes])
+            size = np.abs(products).sum(axis=1, dtype=np.float64).max()
+            # Random products fill all their digits, so these show single precision whatever their type.
+            shown = np.float32 if fit_single_precision(products) else np.float64
+            types = [shown, row_sums.dtype, self._operator.dtype, *self._types]
+            error = rounding_error(_CANCELLATION * float(size), self.n, types)
         row = int(np.abs(row_sums).argmax())
         if abs(row_sums[row]) > error:
             raise InputError(

@@ -1,12 +1,16 @@
 """Default tolerances, for black boxes whose error follows the whole graph's weight and not the cut's."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from cutquery.errors import PrecisionError
+from cutquery.numbers.answers import bfloat16
+from cutquery.numbers.arithmetic import DOUBLE, FLOAT_DIGITS, most_roundings
+
+# Even a small operator may do more than add, so its error is taken to be at least this many roundings.
+_FEWEST_ROUNDINGS = 64
 
 
 def rounding_error(size: float, terms: int, types: Iterable[DTypeLike] = ()) -> float:
@@ -15,9 +19,14 @@ def rounding_error(size: float, terms: int, types: Iterable[DTypeLike] = ()) -> 
     The arithmetic is the coarsest of `types` and float64. Each term may cost a rounding, but long sums
     stay far below that, so the count stops where a third of the digits are gone.
     """
-    floats: list[Any] = [np.dtype(kind) for kind in (*types, float) if np.dtype(kind).kind == "f"]
-    digits = min(np.finfo(kind).nmant + 1 for kind in floats)
-    return size * min(max(terms, 64), 2 ** (digits // 3)) * 2.0**-digits
+    kinds = (bfloat16 if kind is bfloat16 else np.dtype(kind).type for kind in types)
+    digits = min((FLOAT_DIGITS.get(kind, DOUBLE) for kind in kinds), default=DOUBLE)
+    return size * min(max(terms, _FEWEST_ROUNDINGS), most_roundings(digits)) * 2.0**-digits
+
+
+def fit_single_precision(values: ArrayLike) -> bool:
+    with np.errstate(over="ignore"):
+        return np.array_equal(np.asarray(values, np.float32), np.asarray(values, np.float64))
 
 
 def check_clear_of_error(cut: float, error: float) -> None:

@@ -1,0 +1,132 @@
+"""The end of a reconstruction from inexact answers: the edges found at a vertex must add up to its cut.
+
+That rests on the answers for single vertices and pairs alone, whose errors are far below the bound on any
+answer's. Like the search for light edges, this is sent the answers themselves, as Fractions.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from heapq import nlargest
+
+import numpy as np
+
+from cutquery.algorithms.checks.precision import Precision, Unexplained
+from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import indices
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
+
+# A vertex that lacks weight is weighed against this many others. More would find more, and give up later.
+_PARTNERS = 32
+
+
+@dataclass(frozen=True)
+class _Balance:
+    """For each vertex, its unexplained weight and the bound on that figure's error."""
+
+    unexplained: list[Fraction]
+    errors: list[Fraction]
+    #: The bound on an answer's error, given its set's size, that a new edge must stand clear of.
+    error_of: Callable[[Fraction, int], Fraction]
+
+    def beyond_error(self, sign: int) -> list[int]:
+        """The vertices that lack weight (1), or have too much (-1)."""
+        return [v for v, error in enumerate(self.errors) if sign * self.unexplained[v] > error]
+
+    def most_missing(self) -> Fraction:
+        """An edge has two ends, so the vertex with the most room cannot hold it alone."""
+        room = [weight + error for weight, error in zip(self.unexplained, self.errors, strict=True)]
+        return min(nlargest(2, room), default=Fraction(0))
+
+
+def find_missing_edges(found: Findings, precision: Precision) -> Steps[Fraction]:
+    """Add the edges that the balance shows, with weights of 0, or raise `Unexplained`.
+
+    Returns a weight that no edge which is still missing exceeds.
+    """
+    degrees = (yield Batch.of(Sets.singletons(np.arange(len(found.unexplained))))).tolist()
+    given_up: set[int] = set()
+    while True:
+        balance = yield from _balance(found, degrees, precision)
+        lacking = balance.beyond_error(1)
+        for vertex in [*balance.beyond_error(-1), *sorted(given_up.intersection(lacking))][:1]:
+            raise Unexplained(indices([vertex]))
+        # The errors of many edges add up, so one pair may prove an edge where the balance does not.
+        hopeful = [
+            v for v, degree in enumerate(degrees) if balance.unexplained[v] > 2 * balance.error_of(degree, 1)
+        ]
+        if not (seekers := sorted({*lacking, *hopeful} - given_up)):
+            return balance.most_missing()
+        given_up.update((yield from _add_edges(found, degrees, balance, seekers)))
+
+
+def _balance(found: Findings, degrees: list[Fraction], precision: Precision) -> Steps[_Balance]:
+    """With the errors of plain sums of the edges found, unless the answers show greater ones."""
+    u, v, _ = found.edges
+    pairs = (yield Batch.of(Sets.pairs(u, v))).tolist()
+    ends = list(zip(u.tolist(), v.tolist(), strict=True))
+    edges_at = np.bincount(np.concatenate((u, v)), minlength=len(degrees)).tolist()
+    unexplained = degrees.copy()
+    for (a, b), pair in zip(ends, pairs, strict=True):
+        weight = (degrees[a] + degrees[b] - pair) / 2
+        unexplained[a] -= weight
+        unexplained[b] -= weight
+
+    def errors(of_degrees: list[Fraction], of_pairs: list[Fraction]) -> list[Fraction]:
+        # A vertex's own cut counts once, less a half for each of its edges.
+        totals = [abs(2 - count) * error for count, error in zip(edges_at, of_degrees, strict=True)]
+        for (a, b), error in zip(ends, of_pairs, strict=True):
+            totals[a] += of_degrees[b] + error
+            totals[b] += of_degrees[a] + error
+        return [total / 2 for total in totals]
+
+    if precision.has_few_digits and min(unexplained, default=0) >= 0:
+        sums = [(pair, edges_at[a] + edges_at[b] - 2) for (a, b), pair in zip(ends, pairs, strict=True)]
+    else:  # allow for a pair's cut that was computed as two degrees less their edge, as in x'Lx
+        sums = [(degrees[a] + degrees[b], edges_at[a] + edges_at[b]) for a, b in ends]
+    of_degrees = list(map(precision.summing_error, degrees, edges_at))
+    summing = errors(of_degrees, [precision.summing_error(total, terms) for total, terms in sums])
+    balance = _Balance(unexplained, summing, precision.summing_error_of)
+    if not balance.beyond_error(-1):
+        return balance
+    widest = errors([precision.error_of(d, 1) for d in degrees], [precision.error_of(p, 2) for p in pairs])
+    return _Balance(unexplained, widest, precision.error_of)
+
+
+def _add_edges(
+    found: Findings, degrees: list[Fraction], balance: _Balance, seekers: list[int]
+) -> Steps[list[int]]:
+    """Seek an edge for each seeker. Returns those that found none."""
+    unexplained = balance.unexplained
+    order = sorted((v for v, degree in enumerate(degrees) if degree > 0), key=unexplained.__getitem__)
+    known = set(map(frozenset, zip(found.edges.u.tolist(), found.edges.v.tolist(), strict=True)))
+
+    def partners(u: int) -> list[int]:
+        """The two ends of a missing edge lack about the same weight."""
+        place = bisect_left(order, unexplained[u], key=unexplained.__getitem__)
+        near = order[max(place - _PARTNERS, 0) : place + _PARTNERS]
+        near = [v for v in near if v != u and frozenset((u, v)) not in known]
+        return sorted(near, key=lambda v: abs(unexplained[v] - unexplained[u]))[:_PARTNERS]
+
+    far_ends = yield from together(_far_end(u, partners(u), degrees, balance) for u in seekers)
+    edges = {(min(u, v), max(u, v)) for u, v in zip(seekers, far_ends, strict=True) if v is not None}
+    us, vs = indices(sorted(edges)).reshape(-1, 2).T
+    found.add(us, vs, np.zeros(len(us), found.unexplained.dtype), keep_cycles=True)
+    return [u for u, v in zip(seekers, far_ends, strict=True) if v is None]
+
+
+def _far_end(u: int, partners: list[int], degrees: list[Fraction], balance: _Balance) -> Steps[int | None]:
+    """A partner whose pair with u proves an edge. They are asked 1, 2, 4, ... at a time."""
+    for bit in range(len(partners).bit_length()):
+        some = partners[(1 << bit) - 1 : (2 << bit) - 1]
+        pairs = yield Batch.of(Sets.of([u, v] for v in some))
+        for v, pair in zip(some, pairs, strict=True):
+            error = (
+                balance.error_of(degrees[u], 1) + balance.error_of(degrees[v], 1) + balance.error_of(pair, 2)
+            )
+            if degrees[u] + degrees[v] - pair > error:
+                return v
+    return None
