@@ -1,15 +1,18 @@
 # Every target makes its own environment in .venv. Set PYTHON to choose the interpreter (3.11 or later).
+# `make test` also installs the system packages that it names first, unless SKIP_SYSTEM_PACKAGES=1.
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks clean
+.PHONY: demo test system-packages lint benchmarks clean
 
 demo: .venv/installed
 	$(BIN)/python examples/demo.py
 
-test: lint
-	sh scripts/install-test-tools.sh
+test: system-packages lint
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+system-packages:
+	sh scripts/install-test-tools.sh
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Install the programs that tests run against: ngspice, PostgreSQL's server and Graphviz.
-# Where they cannot be installed, their tests skip. With CI=true that is a failure instead.
+# Install the programs that tests run against: it first says which are missing.
+# With SKIP_SYSTEM_PACKAGES=1, or where they cannot be installed, their tests skip. With CI=true they fail.
 set -eu
 
 has_postgres() {
@@ -20,8 +20,17 @@ give_up() {
 missing=""
 command -v ngspice >/dev/null || missing="$missing ngspice"
 has_postgres || missing="$missing postgresql"
+(PATH="$PATH:/usr/sbin" && command -v pgbouncer >/dev/null) || missing="$missing pgbouncer"
+command -v openssl >/dev/null || missing="$missing openssl"
 command -v dot >/dev/null || missing="$missing graphviz"
 [ -n "$missing" ] || exit 0
+
+echo "Some tests need these system packages, which are not installed:$missing" >&2
+if [ "${SKIP_SYSTEM_PACKAGES:-0}" != 0 ]; then
+    echo "SKIP_SYSTEM_PACKAGES is set, so nothing is installed and those tests are skipped." >&2
+    exit 0
+fi
+echo "To test without them, run: make test SKIP_SYSTEM_PACKAGES=1" >&2
 
 command -v apt-get >/dev/null || give_up "this system has no apt-get"
 as_root=""
@@ -31,7 +40,7 @@ if [ "$(id -u)" != 0 ]; then
     [ -t 0 ] || as_root="sudo -n" # nobody is there to type a password
 fi
 
-echo "Installing$missing for the tests" >&2
+echo "Installing them with apt-get, which may also start the servers among them as services" >&2
 # One unreachable package source fails the update, though the others may hold all that is needed.
 $as_root apt-get update -qq || true
 $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null ||
