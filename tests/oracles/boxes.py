@@ -121,6 +121,10 @@ class Store:
         return __import__("psycopg").connect(self.location, autocommit=True)
 
     def _literal(self, value):
+        if isinstance(value, bytes):
+            return {"sqlite": "x'{}'", "duckdb": "unhex('{}')", "postgres": "'\\x{}'"}[self.kind].format(
+                value.hex()
+            )
         return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
 
 

@@ -102,6 +102,21 @@ def test_the_board():
     assert conductances == pytest.approx({"in out": 1 / 1000, "gnd out": 1 / 2000})
 
 
+def test_parts_are_left_out(tmp_path):
+    need("ngspice")
+    (tmp_path / "board.cir").write_text("title\nV1 a b 5\nJ1 a b plug\nR1 a b 2k5")
+    assert weights("forest", "--netlist", "board.cir", "--leave-out", "V1, J*") == pytest.approx(
+        {"a b": 4e-4}
+    )
+
+
+def test_binary_ids_are_shown_and_written(new_store):
+    table = ["--sql", new_store("sqlite").fill([(b"\xff", b"\0", 2)], label="BLOB")]
+    assert list(weights("forest", *table).values()) == [2]
+    for output in "out.csv", "out.graphml", "out.dot":
+        assert cutquery("forest", *table, "-o", output).exit_code == 0
+
+
 @pytest.mark.parametrize("box", [["--laplacian", "laplacian"], ["--ising", "energy", "--spins", 20]])
 def test_the_models(box):
     chains = nx.disjoint_union(nx.path_graph(10), nx.path_graph(10))
@@ -129,6 +144,7 @@ def test_the_scripts(script, results):
         ("forest edges.csv --program true", 2, "not both FILE and --program"),
         ("forest edges.csv --table t", 2, "--table does not go with FILE"),
         ("forest --program true --retries 0", 2, "--retries does not go with --program"),
+        ("forest --program true --http-header A=b", 2, "--http-header does not go with --program"),
         ("forest --program true --abs", 2, "--abs does not go with --program"),
         ("forest --program true --timeout nan", 2, "timeout must be"),
         ("forest --program true --vertices absent", 2, "cannot read the list of vertices"),

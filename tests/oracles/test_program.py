@@ -11,6 +11,7 @@ from oracles.boxes import ask, assert_exact_cuts, is_running, program_of, python
 from support import assert_spanning_forest, make_graph
 
 import cutquery as cq
+from cutquery.oracles.program import command_words
 
 
 def replying(on_cut, on_end='print("end", flush=True)'):
@@ -193,3 +194,10 @@ def test_repeated_vertices_are_the_programs_fault():
 def test_bad_arguments_are_named(command, options, message):
     with pytest.raises(cq.InputError, match=message):
         cq.Oracle.from_program(command, **options)
+
+
+def test_a_backslash_is_part_of_a_path_on_windows_alone(monkeypatch):
+    assert command_words(r"box a\ b #1") == ["box", "a b", "#1"]
+    monkeypatch.setattr("sys.platform", "win32")
+    words = command_words(r'"C:\Program Files\py.exe" C:\tools\box.py "\\server\my share\" #1')
+    assert words == [r"C:\Program Files\py.exe", r"C:\tools\box.py", "\\\\server\\my share\\", "#1"]

@@ -1,6 +1,7 @@
 """The options that open a real black box in place of FILE."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -49,9 +50,26 @@ black_box_options = together(
     click.option(
         "--token-env", metavar="NAME", help="The variable with --url's token. The default is CUTQUERY_TOKEN."
     ),
+    click.option("--basic-auth-env", metavar="NAME", help="The variable with user:password for --url."),
+    click.option(
+        "--header-env",
+        metavar="HEADER=NAME",
+        multiple=True,
+        help="Send --url a header whose value is in a variable, as X-API-Key=METER_KEY. Can be repeated.",
+    ),
+    click.option(
+        "--http-header",
+        metavar="HEADER=VALUE",
+        multiple=True,
+        help="Send --url a header that is no secret. Can be repeated.",
+    ),
+    click.option("--proxy", metavar="URL", help="Reach --url through this HTTP proxy."),
+    click.option("--proxy-auth-env", metavar="NAME", help="The variable with user:password for --proxy."),
+    click.option("--ca-file", metavar="PATH", help="The certificates to trust for --url, in PEM format."),
     click.option("--table", metavar="NAME", help="The table or view of --sql. The default is edges."),
     click.option("--schema", metavar="NAME", help="The schema of --table."),
     click.option("--test-points", metavar="A,B,...", help="The nodes of --netlist to drive, if not all."),
+    click.option("--leave-out", metavar="A,B,...", help="Parts to take out of --netlist, such as V1,J*."),
     click.option("--spins", type=click.IntRange(min=0), metavar="N", help="How many spins --ising takes."),
 )
 
@@ -59,9 +77,21 @@ black_box_options = together(
 _SETTINGS: dict[str, tuple[str, ...]] = {
     "file": FILE_KEYWORDS,
     "program": ("vertices", "batch_size", "timeout"),
-    "url": ("vertices", "batch_size", "timeout", "retries", "token_env"),
+    "url": (
+        "vertices",
+        "batch_size",
+        "timeout",
+        "retries",
+        "token_env",
+        "basic_auth_env",
+        "header_env",
+        "http_header",
+        "proxy",
+        "proxy_auth_env",
+        "ca_file",
+    ),
     "sql": ("vertices", "table", "schema", "columns", "weight_field", "unweighted"),
-    "netlist": ("test_points", "timeout"),
+    "netlist": ("test_points", "leave_out", "timeout"),
     "laplacian": (),
     "ising": ("spins",),
 }
@@ -69,7 +99,7 @@ _SETTINGS: dict[str, tuple[str, ...]] = {
 
 def open_black_box(given: Mapping[str, Any]) -> "Oracle | None":
     """The oracle that the options describe, or None if they name no black box."""
-    named = {name for name, value in given.items() if value is not None and value is not False}
+    named = {name for name, value in given.items() if _is_given(value)}
     kinds = [kind for kind in _SETTINGS if kind in named]
     if len(kinds) > 1:
         raise InputError(f"give one hidden graph, not both {_flag(kinds[0])} and {_flag(kinds[1])}")
@@ -99,7 +129,10 @@ def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
     if kind == "program":
         return Oracle.from_program(target, **keywords)
     if kind == "url":
-        return Oracle.from_http(target, **keywords)
+        headers, header_env = (
+            _headers_in(keywords.pop(name, ()), name) for name in ("http_header", "header_env")
+        )
+        return Oracle.from_http(target, headers=headers, header_env=header_env, **keywords)
     if kind == "sql":
         ends = _names_in(keywords.pop("columns", "source,target"))
         if len(ends) != 2:
@@ -108,8 +141,9 @@ def _open(kind: str, target: str, keywords: dict[str, Any]) -> "Oracle":
         columns = ends if keywords.pop("unweighted", False) else [*ends, weight]
         return Oracle.from_sql(target, columns=columns, **keywords)
     if kind == "netlist":
-        points = keywords.pop("test_points", None)
-        return Oracle.from_netlist(target, None if points is None else _names_in(points), **keywords)
+        for name in keywords.keys() & {"test_points", "leave_out"}:
+            keywords[name] = _names_in(keywords[name])
+        return Oracle.from_netlist(target, **keywords)
     if kind == "ising":
         if "spins" not in keywords:
             raise InputError("--ising needs the number of spins, as --spins N")
@@ -136,6 +170,18 @@ def labels_in(path: str) -> list[str]:
     if any("\ufffd" in label for label in labels):
         raise InputError(f"{path} is not UTF-8: save it in that encoding")
     return labels
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False and value != ()
+
+
+def _headers_in(pairs: Iterable[str], option: str) -> dict[str, str]:
+    """A colon will do for the equals sign, as in curl. A refused pair is not shown: it may hold a secret."""
+    parts = [re.split("[=:]", pair, maxsplit=1) for pair in pairs]
+    if any(len(pair) != 2 for pair in parts):
+        raise InputError(f"{_flag(option)} takes a header's name, an equals sign, and the rest")
+    return {name.strip(): value.strip() for name, value in parts}
 
 
 def _names_in(text: str) -> list[str]:

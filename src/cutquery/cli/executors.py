@@ -1,11 +1,17 @@
 """The executor that `--workers` or `--scheduler` asks for."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from importlib import import_module
+from queue import SimpleQueue
+from typing import Any
 
 from cutquery.errors import InputError
+from cutquery.oracles.ctrl_c import on_ctrl_c
 
 _SECONDS_TO_CONNECT = 10
 
@@ -18,16 +24,48 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}")
     if scheduler is not None:
-        with _dask_executor(scheduler) as executor:
+        with _dask_executor(scheduler) as executor, _telling_of_second_ctrl_c():
             yield executor
     elif workers is not None and workers > 1:
-        threads = ThreadPoolExecutor(workers)
-        try:
+        with _DaemonThreads(workers) as threads, _telling_of_second_ctrl_c():
             yield threads
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
     else:
         yield None
+
+
+class _DaemonThreads(Executor):
+    """Python does not wait for these when it exits, as it does for those of a ThreadPoolExecutor."""
+
+    def __init__(self, workers: int) -> None:
+        self._max_workers, self._started = workers, 0
+        self._calls: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        if self._started < self._max_workers:
+            self._started += 1
+            threading.Thread(target=self._work, daemon=True).start()
+        future: Future[Any] = Future()
+        self._calls.put((future, partial(function, *arguments, **keywords)))
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Never waits: a run has collected every call that it did not abandon."""
+        for _ in range(self._started):
+            self._calls.put(None)
+
+    def _work(self) -> None:
+        for future, call in iter(self._calls.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(call())
+                except BaseException as failure:
+                    future.set_exception(failure)
+
+
+def _telling_of_second_ctrl_c() -> AbstractContextManager[None]:
+    notes = ["\nCollecting the calls under way. Press Ctrl-C again to abandon them.\n"]
+    # Not through sys.stderr, which the signal may have interrupted.
+    return on_ctrl_c(lambda _: notes and os.write(2, notes.pop().encode()))
 
 
 @contextmanager

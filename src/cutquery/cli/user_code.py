@@ -32,7 +32,9 @@ def guarded(function: Any, reference: str) -> Callable[[Any], Any]:
 
 
 def _call(function: Callable[[Any], Any], reference: str, argument: Any) -> Any:
+    from cutquery.oracles.event_loop import awaited
+
     try:
-        return function(argument)
+        return awaited(function(argument))
     except Exception as error:
         raise OracleError(f"{reference} raised {type(error).__name__}: {error}") from error

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from cutquery.errors import InputError
+from cutquery.numbers.declaration import Promise
 
 Labels = Sequence[Hashable]
 
@@ -53,7 +54,9 @@ def sort_key(label: Hashable) -> tuple[str, Any]:
     return type(label).__name__, label if isinstance(label, int | float | str) else repr(label)
 
 
-def check_promises(weights: object, tolerance: object, relative_tolerance: object) -> None:
+def checked_promises(
+    weights: Promise, tolerance: float, relative_tolerance: float
+) -> tuple[Promise, float, float]:
     if not (weights is None or (isinstance(weights, str) and weights in ("unit", "integer"))):
         raise InputError(f"weights must be 'unit', 'integer' or None, not {weights!r}")
     if not 0 <= _as_float(tolerance) < math.inf:
@@ -62,6 +65,7 @@ def check_promises(weights: object, tolerance: object, relative_tolerance: objec
         raise InputError(
             f"relative_tolerance must be a share below 1, such as 0.01 for 1%, not {relative_tolerance!r}"
         )
+    return weights, tolerance, relative_tolerance
 
 
 def checked_count(name: str, value: object, least: int) -> int:
@@ -97,10 +101,19 @@ def file_bytes(what: str, path: object, limit: int = -1) -> bytes:
         raise InputError(f"cannot read the {what} {str(path)!r:.200}: {reason}") from None
 
 
-def text_lines(what: str, path: object) -> list[str]:
+def text_lines(what: str, path: object, otherwise: str = "utf-8") -> list[str]:
+    """The file is UTF-16 or UTF-8, or `otherwise` in that encoding."""
     data = file_bytes(what, path)
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return re.split(r"\r\n|\r|\n", data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace"))
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 8 * data.count(0) > len(data):  # without a mark, UTF-16 shows in the zero half of each ASCII letter
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode(otherwise if encoding == "utf-8-sig" else encoding, errors="replace")
+    return re.split(r"\r\n|\r|\n", text)
 
 
 def _as_float(value: object) -> float:

@@ -1,19 +1,25 @@
-"""Black boxes that are Python functions."""
+"""Black boxes that are Python functions, plain or `async def`."""
 
+import inspect
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
-from cutquery.batches.arrays import Flags
 from cutquery.batches.batch import Batch
-from cutquery.errors import OracleError
+from cutquery.errors import InputError, OracleError
+from cutquery.numbers.answers import on_host
+from cutquery.oracles.arguments import Labels, checked_count, checked_function
+from cutquery.oracles.event_loop import awaited, running_loop
 from cutquery.oracles.source import Source
 
 LabelSet = frozenset[Hashable]
 
+# More calls at once finish a round sooner, but press harder on a service, and more are lost in a crash.
+_USUAL_CONCURRENCY = 8
 
-def label_sets(batch: Batch, labels: Sequence[Hashable]) -> Iterator[LabelSet]:
+
+def label_sets(batch: Batch, labels: Labels) -> Iterator[LabelSet]:
     """Each query of the batch, spelled out in the user's labels."""
     label_of = labels.__getitem__
     base_set: LabelSet = frozenset()
@@ -24,39 +30,74 @@ def label_sets(batch: Batch, labels: Sequence[Hashable]) -> Iterator[LabelSet]:
         yield base_set.union(map(label_of, batch.pools[pool].tolist()))
 
 
-@dataclass
 class SetFunction(Source):
-    cut: Callable[[LabelSet], object]
-    labels: Sequence[Hashable]
+    """Takes one set of labels. The subclasses take other arguments."""
+
+    def __init__(self, function: Callable[[Any], object], labels: Labels, concurrency: int | None) -> None:
+        self._function, self._labels = checked_function(function), labels
+        if _is_async(function):
+            limit = _USUAL_CONCURRENCY if concurrency is None else concurrency
+            self.concurrency, self.home_loop = checked_count("concurrency", limit, least=1), running_loop()
+        elif concurrency is not None:
+            raise InputError(
+                "concurrency limits the calls of an `async def` function, and this one is not defined so. "
+                "To call a plain function several times at once, give the task an executor"
+            )
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        for members in label_sets(batch, self.labels):
-            yield (self.cut(members),)
+        for argument in self._arguments(batch):
+            yield (awaited(self._function(argument)),)
+
+    async def one_call(self, batch: Batch) -> Sequence[object]:
+        [argument] = self._arguments(batch)
+        return (await self._function(argument),)
+
+    def _arguments(self, batch: Batch) -> Iterator[Any]:
+        return label_sets(batch, self._labels)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"home_loop": None}
 
 
-@dataclass
-class MaskFunction(Source):
-    cut: Callable[[Flags], object]
-    n: int
+class MaskFunction(SetFunction):
+    def _arguments(self, batch: Batch) -> Iterator[Any]:
+        return batch.masks(len(self._labels))
+
+
+class BatchFunction(SetFunction):
+    def __init__(
+        self, function: Callable[[Any], object], labels: Labels, concurrency: int | None, size: int | None
+    ) -> None:
+        super().__init__(function, labels, concurrency)
+        self.batch_size = None if size is None else checked_count("batch_size", size, least=1)
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        for mask in batch.masks(self.n):
-            yield (self.cut(mask),)
-
-
-@dataclass
-class BatchFunction(Source):
-    cuts: Callable[[list[LabelSet]], Iterable[object]]
-    labels: Sequence[Hashable]
-    batch_size: int | None
-
-    def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        sets = label_sets(batch, self.labels)
+        sets = self._arguments(batch)
         while chunk := list(islice(sets, self.batch_size)):
-            yield _one_each(len(chunk), self.cuts(chunk))
+            yield _one_each(len(chunk), awaited(self._function(chunk)))
+
+    async def one_call(self, batch: Batch) -> Sequence[object]:
+        return _one_each(len(batch), await self._function(list(self._arguments(batch))))
+
+
+def blocking(function: Callable[[Any], object]) -> Callable[[Any], object]:
+    """The same function, which waits for its own result if it is async."""
+    return partial(_call_and_wait, checked_function(function))
+
+
+def _call_and_wait(function: Callable[[Any], object], argument: object) -> object:
+    return awaited(function(argument))
+
+
+def _is_async(function: object) -> bool:
+    while isinstance(function, partial):
+        function = function.func
+    return inspect.iscoroutinefunction(function) or inspect.iscoroutinefunction(type(function).__call__)
 
 
 def _one_each(asked: int, returned: Any) -> list[object]:
+    if hasattr(returned, "__array__"):
+        returned = on_host(returned)  # in one copy, where each element would be a call to its device
     has_no_order = isinstance(returned, Mapping | Set)
     is_one_value = isinstance(returned, str | bytes) or getattr(returned, "ndim", None) == 0
     if has_no_order or is_one_value or not isinstance(returned, Iterable):

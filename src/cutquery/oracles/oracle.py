@@ -1,32 +1,32 @@
 """The public `Oracle`: a black box, its vertices, and what its owner promises about it."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Self
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Self
 
 from cutquery.batches.arrays import Flags
-from cutquery.errors import InputError, brief
 from cutquery.numbers.declaration import Declaration, Promise
 from cutquery.oracles.arguments import (
     Labels,
-    check_promises,
     checked_count,
-    checked_function,
     checked_labels,
+    checked_promises,
     optional_labels,
 )
-from cutquery.oracles.functions import BatchFunction, MaskFunction, SetFunction
+from cutquery.oracles.functions import BatchFunction, MaskFunction, SetFunction, blocking
 from cutquery.oracles.source import Source
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 
 class Oracle:
     """A hidden undirected graph that can only be asked for cuts.
 
     `cut(S)` gets a frozenset of labels, and returns the total weight of the edges with exactly one end
-    in S: an int of any size, a Fraction, a Decimal, a float or a NumPy scalar.
+    in S: an int of any size, a Fraction, a Decimal, a float, or a NumPy, JAX or PyTorch scalar.
+    If it is an `async def` function, up to `concurrency` calls (by default 8) are under way at once.
 
     `weights` promises that every edge weighs 1 (`"unit"`) or a whole number (`"integer"`). With None,
     any weights that are not negative will do. An answer is within `tolerance`, plus the share
@@ -47,11 +47,10 @@ class Oracle:
         weights: Promise = None,
         tolerance: float = 0,
         relative_tolerance: float = 0,
+        concurrency: int | None = None,
     ) -> None:
         labels = checked_labels(vertices)
-        self._adopt(
-            SetFunction(checked_function(cut), labels), labels, weights, tolerance, relative_tolerance
-        )
+        self._adopt(SetFunction(cut, labels, concurrency), labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_mask(
@@ -62,38 +61,34 @@ class Oracle:
         weights: Promise = None,
         tolerance: float = 0,
         relative_tolerance: float = 0,
+        concurrency: int | None = None,
     ) -> Self:
         """`cut` gets a bool array of length n, which it may keep or change. The labels are 0..n-1."""
         labels = range(checked_count("n", n, least=0))
-        return cls._from_source(
-            MaskFunction(checked_function(cut), len(labels)), labels, weights, tolerance, relative_tolerance
-        )
+        source = MaskFunction(cut, labels, concurrency)
+        return cls._from_source(source, labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_batch(
         cls,
-        cuts: Callable[[list[frozenset[Any]]], Iterable[object]],
+        cuts: Callable[[list[frozenset[Any]]], Iterable[object] | Awaitable[Iterable[object]]],
         vertices: Iterable[Hashable],
         *,
         weights: Promise = None,
         tolerance: float = 0,
         relative_tolerance: float = 0,
         batch_size: int | None = None,
+        concurrency: int | None = None,
     ) -> Self:
         """`cuts` gets a list of frozensets, and returns their cuts in the same order.
 
         The list is a whole round's queries, unless `batch_size` limits its length. A round can hold
-        several sets for each vertex, so set a limit beyond a few thousand vertices.
+        several sets for each vertex, so set a limit beyond a few thousand vertices. An `async def`
+        function gets each round in up to `concurrency` lists at once.
         """
         labels = checked_labels(vertices)
-        size = None if batch_size is None else checked_count("batch_size", batch_size, least=1)
-        return cls._from_source(
-            BatchFunction(checked_function(cuts), labels, size),
-            labels,
-            weights,
-            tolerance,
-            relative_tolerance,
-        )
+        source = BatchFunction(cuts, labels, concurrency, batch_size)
+        return cls._from_source(source, labels, weights, tolerance, relative_tolerance)
 
     @classmethod
     def from_graph(
@@ -103,30 +98,22 @@ class Oracle:
         weights: Promise = None,
         tolerance: float = 0,
         relative_tolerance: float = 0,
-        weight: str | None = "weight",
+        weight: Hashable = "weight",
     ) -> Self:
-        """Hide a NetworkX graph, a symmetric SciPy or NumPy matrix, or the result of `read_graph`.
+        """Hide a NetworkX, igraph or rustworkx graph, a pandas table of edges, a symmetric matrix, or the
+        result of `read_graph`.
 
         Answers are exact, whatever the weights' range. Parallel edges add up; loops and zeros are no
-        edges. `weight` names the NetworkX edge attribute, and an edge without it weighs 1.
+        edges. `weight` names the edge attribute or the column, and with None every edge weighs 1.
         """
         from cutquery.oracles.graph.inputs import edges_of
         from cutquery.oracles.graph.source import GraphSource
 
+        promises = checked_promises(weights, tolerance, relative_tolerance)
         edges = edges_of(graph, weight)
         source = GraphSource(edges)
-        oracle = cls._from_source(source, edges.vertices, weights, tolerance, relative_tolerance)
-        if weights is not None:
-            u, v, counts = source.merged_edges()
-            one = source.unit.denominator
-            counts = counts if one == 1 else counts.astype(object)
-            for i in np.flatnonzero(counts != one if weights == "unit" else counts % one != 0)[:1]:
-                ends = edges.vertices[u[i]], edges.vertices[v[i]]
-                raise InputError(
-                    f"weights={weights!r} was promised, but edge {ends!r} "
-                    f"weighs {brief(int(counts[i]) * source.unit)}: leave the promise out"
-                )
-        return oracle
+        source.check_promise(weights, edges.vertices)
+        return cls._from_source(source, edges.vertices, *promises)
 
     @classmethod
     def from_program(
@@ -147,9 +134,9 @@ class Oracle:
         """
         from cutquery.oracles.program import ProgramSource
 
-        check_promises(weights, tolerance, relative_tolerance)
+        promises = checked_promises(weights, tolerance, relative_tolerance)
         source = ProgramSource(command, optional_labels(vertices), batch_size, timeout)
-        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
+        return cls._from_source(source, source.labels, *promises)
 
     @classmethod
     def from_http(
@@ -164,23 +151,37 @@ class Oracle:
         timeout: float | None = 60,
         retries: int = 5,
         token_env: str | None = None,
+        basic_auth_env: str | None = None,
+        header_env: Mapping[str, str] | None = None,
+        headers: Mapping[str, str] | None = None,
+        proxy: str | None = None,
+        proxy_auth_env: str | None = None,
+        ca_file: str | os.PathLike[str] | None = None,
     ) -> Self:
         """A service that answers `POST {url}/cuts`, as `cutquery serve` does (see docs/oracles.md).
 
         Without `vertices` the service is asked for them. A request that fails, or is silent for `timeout`
-        seconds, is tried `retries` more times. A bearer token is read from the environment variable
-        that `token_env` names, or else from CUTQUERY_TOKEN if that is set.
+        seconds, is tried `retries` more times.
+
+        Each keyword that ends in `_env` names an environment variable with a secret: a bearer token (by
+        default CUTQUERY_TOKEN, if that is set), `user:password` for the service or the `proxy`, or a
+        header's value, as in `header_env={"X-API-Key": "METER_KEY"}`. `headers` holds those that are no
+        secret. `ca_file` is a PEM file of the certificates to trust, in place of the system's.
         """
         from cutquery.oracles.http.client import ServiceSource
+        from cutquery.oracles.http.credentials import Credentials
+        from cutquery.oracles.http.route import Route
 
-        check_promises(weights, tolerance, relative_tolerance)
-        source = ServiceSource(url, optional_labels(vertices), batch_size, timeout, retries, token_env)
-        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
+        promises = checked_promises(weights, tolerance, relative_tolerance)
+        credentials = Credentials(token_env, basic_auth_env, proxy_auth_env, headers, header_env)
+        route = Route(url, proxy, ca_file, credentials)
+        source = ServiceSource(route, credentials, optional_labels(vertices), batch_size, timeout, retries)
+        return cls._from_source(source, source.labels, *promises)
 
     @classmethod
     def from_sql(
         cls,
-        database: str | os.PathLike[str],
+        database: "str | os.PathLike[str] | DuckDBPyConnection",
         vertices: Iterable[Hashable] | None = None,
         *,
         weights: Promise = None,
@@ -192,14 +193,14 @@ class Oracle:
     ) -> Self:
         """A table or view of edges, in an SQLite or DuckDB file or at a `postgresql://` address.
 
-        It is opened read-only and asked for sums. With two `columns`, every row weighs 1. Without
-        `vertices`, one more statement lists the distinct ends.
+        An open DuckDB connection will do as well. The table is only read, and asked for sums. With two
+        `columns`, every row weighs 1. Without `vertices`, one more statement lists the distinct ends.
         """
         from cutquery.oracles.sql.table import TableSource
 
-        check_promises(weights, tolerance, relative_tolerance)
+        promises = checked_promises(weights, tolerance, relative_tolerance)
         source = TableSource(database, table, schema, columns, optional_labels(vertices))
-        return cls._from_source(source, source.labels, weights, tolerance, relative_tolerance)
+        return cls._from_source(source, source.labels, *promises)
 
     @classmethod
     def from_netlist(
@@ -211,16 +212,18 @@ class Oracle:
         tolerance: float | None = None,
         relative_tolerance: float = 0,
         timeout: float | None = 60,
+        leave_out: Iterable[str] = (),
     ) -> Self:
         """The resistor network in a SPICE file, simulated by ngspice. Weights are in siemens.
 
         The vertices are the `test_points`, or else all nodes. Other nodes float, so an edge is a path of
         resistors that passes no test point. The default tolerance bounds the simulator's rounding.
+        The parts that `leave_out` names, such as "V1" or "J*", are taken off the board.
         """
         from cutquery.oracles.spice.circuit import CircuitSource
 
-        check_promises(weights, tolerance or 0, relative_tolerance)
-        source = CircuitSource(netlist, optional_labels(test_points), timeout, tolerance)
+        checked_promises(weights, tolerance or 0, relative_tolerance)
+        source = CircuitSource(netlist, optional_labels(test_points), leave_out, timeout, tolerance)
         return cls._from_source(source, source.labels, weights, source.tolerance, relative_tolerance)
 
     @classmethod
@@ -239,7 +242,7 @@ class Oracle:
         """
         from cutquery.oracles.operators.laplacian import LaplacianSource
 
-        check_promises(weights, tolerance or 0, relative_tolerance)
+        checked_promises(weights, tolerance or 0, relative_tolerance)
         source = LaplacianSource(laplacian, tolerance)
         return cls._from_source(source, range(source.n), weights, source.tolerance, relative_tolerance)
 
@@ -261,23 +264,33 @@ class Oracle:
         """
         from cutquery.oracles.operators.ising import IsingSource
 
-        check_promises(weights, tolerance or 0, relative_tolerance)
+        checked_promises(weights, tolerance or 0, relative_tolerance)
         labels = range(checked_count("n", n, least=0))
-        source = IsingSource(checked_function(energy), len(labels), tolerance)
+        source = IsingSource(blocking(energy), len(labels), tolerance)
         return cls._from_source(source, labels, weights, source.tolerance, relative_tolerance)
 
     @classmethod
     def _from_source(
-        cls, source: Source, labels: Labels, weights: Promise, tolerance: float, relative_tolerance: float
+        cls,
+        source: Source,
+        labels: Labels,
+        weights: Promise,
+        tolerance: float,
+        relative_tolerance: float,
     ) -> Self:
         oracle = cls.__new__(cls)
         oracle._adopt(source, labels, weights, tolerance, relative_tolerance)
         return oracle
 
     def _adopt(
-        self, source: Source, labels: Labels, weights: Promise, tolerance: float, relative_tolerance: float
+        self,
+        source: Source,
+        labels: Labels,
+        weights: Promise,
+        tolerance: float,
+        relative_tolerance: float,
     ) -> None:
-        check_promises(weights, tolerance, relative_tolerance)
+        checked_promises(weights, tolerance, relative_tolerance)
         self._source: Source = source
         self.vertices: Sequence[Hashable] = labels
         self.weights: Promise = weights

@@ -24,12 +24,12 @@ _LONGEST_LINE = 1 << 28
 _SECONDS_TO_EXIT = 2
 
 
-class ProgramSource(PooledSource["_Process"]):
+class ProgramSource(PooledSource["Process"]):
     def __init__(
         self, command: Command, labels: Labels | None, batch_size: int, timeout: float | None
     ) -> None:
         self.batch_size = checked_count("batch_size", batch_size, least=1)
-        self._pool = Pool(partial(_Process, _arguments(command), checked_timeout(timeout)))
+        self._pool = Pool(partial(Process, command_words(command), checked_timeout(timeout)))
         self.labels = self._list_vertices() if labels is None else labels
         self._names = _names(self.labels)
 
@@ -48,7 +48,7 @@ class ProgramSource(PooledSource["_Process"]):
             return listed_vertices("the program", line.split("\t") if line else [], _names)
 
 
-class _Process:
+class Process:
     def __init__(self, arguments: list[str], timeout: float | None) -> None:
         self._name, self._timeout = arguments[0], timeout
         self._last_complaint = ""
@@ -100,9 +100,17 @@ class _Process:
         complaint = f". Its last message: {self._last_complaint}" if self._last_complaint else ""
         return OracleError(f"the program {self._name!r} {what}{complaint}")
 
+    def interrupt(self) -> None:
+        if self._child.returncode is None:  # until it is waited for, its id cannot be another's
+            with suppress(OSError):
+                if sys.platform == "win32":
+                    self._child.kill()
+                else:
+                    os.killpg(self._child.pid, signal.SIGKILL)
+
     def close(self) -> None:
         if self._is_busy:
-            self._kill()
+            self.interrupt()
         with suppress(OSError):
             self._input.close()
         self._wait()
@@ -144,24 +152,16 @@ class _Process:
 
     def _time_out(self) -> None:
         self._timed_out = True
-        self._kill()
+        self.interrupt()
 
     def _wait(self) -> int:
         try:
             self._child.wait(_SECONDS_TO_EXIT)
         except subprocess.TimeoutExpired:
-            self._kill()
+            self.interrupt()
         status = self._child.wait()
         self._relay.join(_SECONDS_TO_EXIT)
         return status
-
-    def _kill(self) -> None:
-        if self._child.returncode is None:  # until it is waited for, its id cannot be another's
-            with suppress(OSError):
-                if sys.platform == "win32":
-                    self._child.kill()
-                else:
-                    os.killpg(self._child.pid, signal.SIGKILL)
 
 
 def _no_number(line: str) -> str:
@@ -170,16 +170,25 @@ def _no_number(line: str) -> str:
     return f"answered {line!r:.200}, which is no number"
 
 
-def _arguments(command: Command) -> list[str]:
+def command_words(command: Command) -> list[str]:
     try:
         if isinstance(command, str):
-            command = shlex.split(command)
+            command = _split(command)
         arguments = [os.fspath(part) for part in ([command] if isinstance(command, os.PathLike) else command)]
     except (TypeError, ValueError) as error:
         raise InputError(f"the command must be a list of strings, or one string to split: {error}") from None
     if not arguments:
         raise InputError("the command is empty: name a program")
     return arguments
+
+
+def _split(command: str) -> list[str]:
+    """Into words, as a POSIX shell would. On Windows a backslash is part of a path, and escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32":
+        words.escape = ""
+    return list(words)
 
 
 def _names(labels: Labels) -> list[str]:

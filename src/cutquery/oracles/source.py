@@ -3,8 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from cutquery.batches.batch import Batch
+
+if TYPE_CHECKING:
+    from asyncio import AbstractEventLoop
 
 
 class Source(ABC):
@@ -23,12 +27,28 @@ class Source(ABC):
     #: The type in which to report weights, where the answers' own type does not show it.
     number_type: type | None = None
 
+    #: Whether its tolerance is its own bound on rounding, which errors stay far below, and not the user's.
+    only_rounds: bool = False
+
+    #: The most calls at once to an async black box, which has `one_call`. None for any other.
+    concurrency: int | None = None
+
+    #: The event loop in which an async black box was made, and to which its clients may be bound.
+    home_loop: "AbstractEventLoop | None" = None
+
     @abstractmethod
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
         """Yield the answers in order, one sequence for each call to the black box.
 
         The next call is made only when the next sequence is asked for. The gate checks the answers.
         """
+
+    async def one_call(self, batch: Batch) -> Sequence[object]:
+        """The answers to a batch of at most `batch_size` queries."""
+        raise NotImplementedError
+
+    def abandon(self) -> None:  # noqa: B027
+        """Cut short the calls that other threads have under way, where that is possible."""
 
     def close(self) -> None:  # noqa: B027 (most sources hold nothing)
         """Release processes and connections. A later batch opens them again."""

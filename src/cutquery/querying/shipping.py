@@ -12,6 +12,7 @@ from typing import Any
 
 from cutquery.batches.batch import Batch
 from cutquery.errors import InputError
+from cutquery.numbers.answers import unwrapped
 from cutquery.oracles.source import Source
 
 # The sources unpacked in this process, and how many calls are using each.
@@ -60,7 +61,8 @@ def answer_part(shipment: Shipment, part: Batch, slot: int, ticket: int) -> list
     if shipment.is_on_dask and not _is_first_attempt(["cutquery", shipment.name, str(slot)], ticket):
         return None
     with shipment.opened() as source:
-        return [answer for chunk in source.answers(part) for answer in chunk]
+        # A tensor with gradients could not be sent back.
+        return [unwrapped(answer) for chunk in source.answers(part) for answer in chunk]
 
 
 def _is_first_attempt(place: list[str], ticket: int) -> bool:

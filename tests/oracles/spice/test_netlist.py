@@ -1,6 +1,8 @@
 """Resistor networks in real ngspice."""
 
 import random
+import re
+import subprocess
 from fractions import Fraction
 
 import networkx as nx
@@ -98,6 +100,104 @@ def test_a_netlist_as_people_write_it(network, tmp_path):
     assert "open" in oracle.vertices
 
 
+def ohms(oracle):
+    [siemens] = ask(oracle, ["a"])
+    return pytest.approx(1 / siemens)
+
+
+@pytest.mark.parametrize(
+    ("cards", "resistance"),
+    [
+        *[
+            (f"R1 a 0 {value}", 4700)
+            for value in ("4k7", "4k7ohm", "r=4k7", "R = 4K7Ω", "{2*2k35}", "4.7e+3R")
+        ],
+        ("R1 a 0 4R7", 4.7),
+        ("R1 a 0 2meg2", 2.2e6),
+        ("R1 a 0 4m7", 0.0047),
+        ("R1 a 0 1M", 0.001),
+        ("R1 a 0 470µ", 470e-6),
+        ("R1 a 0 470\u03bc\u2126", 470e-6),
+        (".param top=4k7\nR1 a 0 {top}", 4700),
+        (".model m r r=4k7\nR1 a 0 m", 4700),
+        (".subckt s p q r=1\nR1 p q {r}\n.ends\nX1 a 0 s r=4k7", 4700),
+        ("R4k7 a 3v3 1k\nR2 3v3 0 1k\nR3 a 3.3v 1", 2000),
+        ('R1 a 0 1k tol=1 pwr=0.1 mfg="A B" noiseless m=2', 500),
+        ("R1 a 0 1k tc=0.01,0.001 temp=37", 1200),
+    ],
+)
+def test_a_value_is_read_as_it_is_meant(network, cards, resistance):
+    assert ohms(network(f"* title\n{cards}\n", ["a", "0"])) == resistance
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ".options temp=85",
+        ".opt reltol=1e-4 TEMP = -40 tnom=25",
+        ".option tnom=50",
+        ".options scale=1u",
+        ".temp 85",
+        ".temp=85",
+        ".temp 50\n.options temp=85",
+        ".param hot=85\n.temp {hot}",
+        ".param hot=40\n.options temp={2*hot}",
+    ],
+)
+def test_settings_change_resistances_as_in_ngspice_itself(network, tmp_path, settings):
+    board = "title\n.model sheet r rsh=10 narrow=1u\nR1 a b 1k tc1=0.01\nR2 b 0 sheet l=400 w=4\n"
+    measured = "V1 a 0 1\n.control\nop\nprint -1/i(v1)\nquit\n.endc\n.end\n"
+    (tmp_path / "whole.cir").write_text(f"{board}{settings}\n{measured}")
+    printed = subprocess.check_output(["ngspice", "-n", "-b", tmp_path / "whole.cir"], text=True)
+    true = float(re.search(r"v1\) = (\S+)", printed)[1])
+    assert true != pytest.approx(2000, rel=0.01)
+    assert ohms(network(board + settings, ["a", "0"])) == true
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16-le", "utf-16-be", "utf-16"])
+def test_a_netlist_from_ltspice(network, encoding):
+    text = r"""* C:\Users\me\Draft1.asc
+    V1 a 0 SINE(0 1 1k) Rser=1µ
+    R1 a N001 4k7 tol=1 pwr=0.1
+    R§top N001 0 300
+    C1 N001 0 1µ V=50 Irms=0 Rser=0.007 Lser=0 mfg="Würth Elektronik" type="X7R"
+    D1 N001 0 1N4148
+    .model D D
+    .lib C:\Users\me\Documents\LTspiceXVII\lib\cmp\standard.dio
+    .tran 0 10m 0 1µ
+    .options plotwinsize=0
+    .backanno
+    .end"""
+    assert ohms(network(text.encode(encoding), ["a", "0"], leave_out=["V1", "d1"])) == 5000
+
+
+def test_parts_are_left_out_by_name(network):
+    text = """title
+    .lib vendor.lib
+    .subckt amp p q
+    Q1 p q 0 2N2222
+    .ends
+    .subckt vreg p q
+    R1 p q 3k
+    V1 p q 5
+    .ends
+    R1 a 0 1
+    R2 a 0 6k
+    V1 a 0 5
+    V2 a 0 5
+    J1 __J1
+    XU1 a 0 amp
+    XU2 a 0 vreg"""
+    parts = ["r1", "V*", "J1", "XU1", "vreg:V1", ".lib"]
+    assert ohms(network(text, ["a", "0"], leave_out=parts)) == 2000
+    for kept in parts[1:]:
+        with pytest.raises(cq.InputError, match="in leave_out"):
+            network(text, leave_out=[part for part in parts if part != kept])
+    for mistake, message in ("V3", "cannot leave out 'V3'"), ([1], "must list the names"):
+        with pytest.raises(cq.InputError, match=message):
+            network(text, leave_out=mistake)
+
+
 def test_nothing_in_a_netlist_is_run(network, tmp_path):
     mark = tmp_path / "mark"
     (tmp_path / "more.inc").write_text(f".control\nshell touch {mark}\n.endc\n")
@@ -131,7 +231,21 @@ def test_milliohms_beside_gigohms(network):
         ("R1 a b -5", None, "r1 must be positive"),
         ("R1 a b", None, "no resistor with a fixed value"),
         ("R1 a b r={v(a)+1}", None, "no resistor with a fixed value"),
-        ("R1 a b 4k7", None, "Write 4.7k"),
+        *[(f"R1 a b {value}", None, "Write Meg for mega") for value in ("4M7", "1Mohm", "2.2MΩ", "r=1x")],
+        *[
+            (f"R1 a b {value}", None, "is no value")
+            for value in ("1.2.3", "1_000", "10k5%", "1k 5%", "4.7k7")
+        ],
+        *[(f"R1 a b {value}", None, "more than one value") for value in ("10 000", "1k r=2k", "{1} {2}")],
+        ("R1 a b r=1,5k", None, "decimal point"),
+        (".model m r r=1,5k\nR1 a b m", None, "decimal point"),
+        ("R1 a b 1\nC1 a b 1u Rpar=10k", None, "Rpar conducts"),
+        ("R1 a b 1\n.temp 0 50", None, "one temperature"),
+        ("R1 a b 1\n.control\noption temp=85\n.endc", None, "line 4: set this with .options"),
+        ("R1 a b 1\n.if (0)\n.temp 85\n.endif", None, "line 4: set this with .options"),
+        ("R1 a b 1\n.step param x 1 2 1", None, "'.step' cannot be part"),
+        ("X1 a b amp\n.subckt amp p q\nQ1 p q 0 npn\n.ends", None, "name 'amp:q1' in leave_out"),
+        (".subckt amp p q\nR1 p q 1", None, "has no .ends"),
         ("R1 a b 1,5k", None, "decimal point"),
         ("R1 a b nomodel", None, "could not simulate"),
         ("R1 a b {nowhere}", None, "nowhere"),

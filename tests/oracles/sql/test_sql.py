@@ -2,11 +2,12 @@
 
 import re
 import sqlite3
+import subprocess
 import sys
 import uuid
-from contextlib import nullcontext, suppress
+from contextlib import closing, nullcontext, suppress
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import networkx as nx
 import pytest
@@ -14,6 +15,7 @@ from oracles.boxes import Store, ask, assert_exact_cuts, edges_of
 from support import assert_spanning_forest, make_graph
 
 import cutquery as cq
+from cutquery.oracles.sql.sqlite import file_uri
 
 
 def decimal_type(store):
@@ -132,6 +134,94 @@ def test_the_connection_cannot_write(store):
         with pytest.raises(Exception, match=r"read-?only"), oracle._source._pool.borrowed() as connection:
             connection.execute("DELETE FROM edges")
         assert ask(oracle, [1]) == [3]
+
+
+def test_nothing_outlives_a_statement_behind_pgbouncer(new_store, pgbouncer):
+    import psycopg
+
+    graph = make_graph("tree", "floats", 12, seed=0)
+    direct = new_store("postgres").fill(edges_of(graph), weight="DOUBLE PRECISION")
+    address = f"{pgbouncer}/{direct.rpartition('/')[2]}"
+    with psycopg.connect(address, autocommit=True, prepare_threshold=None) as other:
+        other.execute("SET extra_float_digits = -9")  # a careless client, whose setting would round ours
+        session = "SELECT pg_backend_pid(), name, setting FROM pg_settings"
+        before = other.execute(session).fetchall()
+        with cq.Oracle.from_sql(address) as oracle:
+            assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0))
+            assert other.execute(session).fetchall() == before
+        assert other.execute("DELETE FROM edges").rowcount == 11
+
+
+def test_binary_labels(store, tmp_path):
+    labels = [b"", b"\0", b"\0\0", b"\xff'\\x41", b"A", uuid.UUID(int=7).bytes]
+    graph = nx.path_graph(labels)
+    store.fill(edges_of(graph), label="BYTEA" if store.kind == "postgres" else "BLOB")
+    with cq.Oracle.from_sql(store.location) as oracle:
+        assert_exact_cuts(graph, oracle)
+        assert_spanning_forest(graph, cq.spanning_forest(oracle, rng=0, journal=tmp_path / "journal"))
+
+
+@pytest.mark.parametrize(
+    ("types", "rows"),
+    [
+        (("INTEGER", "BIGINT"), [(1, 2**40), (2, 1), (2, -(2**63))]),
+        (("BIGINT", "SMALLINT"), [(2**15, 2**15 - 1), (-(2**15), 3), (3, -(2**15))]),
+        (("INTEGER", "DOUBLE PRECISION"), [(3, 2.5), (2, 3.0)]),
+    ],
+)
+def test_ends_of_two_types(store, types, rows):
+    store.run(f"CREATE TABLE edges (source {types[0]}, target {types[1]})", rows=rows)
+    graph = nx.MultiGraph(rows)
+    with cq.Oracle.from_sql(store.location, columns=("source", "target")) as oracle:
+        assert_exact_cuts(graph, oracle)
+    graph.add_nodes_from([2**70, "spare"])
+    if "DOUBLE PRECISION" not in types:
+        with cq.Oracle.from_sql(store.location, graph, columns=("source", "target")) as oracle:
+            assert_exact_cuts(graph, oracle)
+
+
+def test_duckdb_enums_of_two_types(new_store):
+    store = new_store("duckdb")
+    store.run("CREATE TABLE edges (source ENUM('a', 'b'), target ENUM('b', 'c'))", rows=["ab", "bc"])
+    with cq.Oracle.from_sql(store.location, columns=("source", "target")) as oracle:
+        assert ask(oracle, "a", "b", "c", "ac") == [1, 2, 1, 2]
+
+
+def test_a_duckdb_file_that_this_process_has_open(new_store):
+    import duckdb
+
+    location = new_store("duckdb").fill([(1, 2, 3)])
+    with duckdb.connect(location) as mine, cq.Oracle.from_sql(location) as oracle:
+        assert ask(oracle, [1]) == [3]
+        with pytest.raises(Exception, match="read-only"), oracle._source._pool.borrowed() as connection:
+            connection.execute("DELETE FROM edges")
+        mine.execute("UPDATE edges SET weight = 4; CHECKPOINT")
+        assert ask(oracle, [1]) == [4]
+    with duckdb.connect(location, config={"threads": 1, "memory_limit": "99MB"}) as mine:
+        with pytest.raises(cq.InputError, match="pass that connection"):
+            cq.Oracle.from_sql(location)
+        with cq.Oracle.from_sql(mine) as oracle:
+            assert ask(oracle, [1]) == [4]
+        assert mine.execute("SELECT count(*) FROM edges").fetchall() == [(1,)]
+
+
+def test_the_users_own_lock_on_the_file_is_kept(new_store):
+    location = new_store("sqlite").fill([(1, 2, 3)])
+    writer = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('BEGIN IMMEDIATE')"
+    with closing(sqlite3.connect(location)) as mine:
+        mine.execute("BEGIN IMMEDIATE")
+        cq.Oracle.from_sql(location).close()
+        other = subprocess.run([sys.executable, "-S", "-c", writer, location], capture_output=True, text=True)
+    assert "database is locked" in other.stderr
+
+
+def test_windows_paths_become_addresses_that_sqlite_takes(new_store):
+    assert file_uri(PureWindowsPath(r"C:\my data\a#1.db")) == "file:///C:/my%20data/a%231.db"
+    assert file_uri(PureWindowsPath(r"\\server\share\a.db")) == "file:////server/share/a.db"
+    # On POSIX, two slashes at the start are the root, so this share is a file that SQLite can open.
+    share = PureWindowsPath("/" + new_store("sqlite").fill([(1, 2, 3)]))
+    with closing(sqlite3.connect(file_uri(share) + "?mode=ro", uri=True)) as connection:
+        assert connection.execute("SELECT weight FROM edges").fetchall() == [(3,)]
 
 
 def test_only_sums_are_read_and_an_index_is_used(new_store, monkeypatch):

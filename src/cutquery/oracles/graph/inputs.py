@@ -1,7 +1,8 @@
-"""Check a NetworkX graph or a matrix, and turn it into edges with whole-number weights."""
+"""Check a graph, a table or a matrix, and turn it into edges with whole-number weights."""
 
 import math
 import sys
+from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +14,9 @@ from numpy.typing import NDArray
 from cutquery.batches.arrays import Amounts, indices
 from cutquery.errors import InputError, brief
 from cutquery.files.edgelist import EdgeList
+from cutquery.numbers.answers import on_host
+from cutquery.oracles.graph.data_frames import data_frame_edges
+from cutquery.oracles.graph.libraries import igraph_edges, networkx_edges, rustworkx_edges
 
 
 @dataclass(frozen=True)
@@ -24,13 +28,23 @@ class WholeWeights:
     number_type: type | None
 
 
-def edges_of(graph: Any, weight: str | None) -> EdgeList:
+_READERS = (
+    ("networkx", "Graph", networkx_edges),
+    ("igraph", "Graph", igraph_edges),
+    ("rustworkx", "PyGraph", rustworkx_edges),
+    ("rustworkx", "PyDiGraph", rustworkx_edges),
+    ("pandas", "DataFrame", data_frame_edges),
+)
+
+
+def edges_of(graph: Any, weight: Hashable) -> EdgeList:
     """The edges of `graph`, with every weight checked."""
-    networkx = sys.modules.get("networkx")  # a NetworkX graph cannot exist before that import
     if isinstance(graph, EdgeList):
         return _checked(graph)
-    if networkx is not None and isinstance(graph, networkx.Graph):
-        return _checked(_networkx_edges(graph, weight))
+    for library, kind, read in _READERS:
+        # A library's graph cannot exist before that library is imported.
+        if isinstance(graph, getattr(sys.modules.get(library), kind, ())):
+            return _checked(read(graph, weight))
     return _matrix_edges(graph)
 
 
@@ -61,23 +75,6 @@ def _whole_floats(weights: NDArray[np.float64]) -> WholeWeights:
     return WholeWeights(counts << (last_bit - finest).astype(counts.dtype), Fraction(2) ** finest, float)
 
 
-def _networkx_edges(graph: Any, weight: str | None) -> EdgeList:
-    if graph.is_directed():
-        raise InputError(
-            "the graph is directed, and cuts are of undirected graphs: pass networkx.compose("
-            "networkx.empty_graph(graph, networkx.MultiGraph), networkx.MultiGraph(graph.edges(data=True))"
-            ") to add up the two directions, "
-            "or graph.to_undirected() to keep one"
-        )
-    index = {label: i for i, label in enumerate(graph)}
-    edges = [(u, v, 1 if weight is None else data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
-    weights = np.fromiter((w for _, _, w in edges), object, len(edges))
-    if all(isinstance(w, float) for w in weights):
-        weights = weights.astype(np.float64)
-    ends = (indices([index[edge[side]] for edge in edges]) for side in (0, 1))
-    return EdgeList(tuple(index), next(ends), next(ends), weights)
-
-
 def _matrix_edges(matrix: Any) -> EdgeList:
     from scipy import sparse  # slow to import, and only matrices need it
 
@@ -97,10 +94,12 @@ def _matrix_edges(matrix: Any) -> EdgeList:
 def _array(matrix: Any) -> NDArray[Any]:
     if isinstance(matrix, np.ndarray):
         return np.asarray(np.ma.filled(matrix, 0))  # a masked entry is no edge
+    if hasattr(matrix, "__array__"):
+        return on_host(matrix)
     if not isinstance(matrix, list | tuple):
         raise InputError(
-            f"cannot take a {type(matrix).__name__} as a graph: "
-            "pass a NetworkX graph, a SciPy sparse matrix, a NumPy matrix, or read_graph(path)"
+            f"cannot take a {type(matrix).__name__} as a graph: pass a NetworkX, igraph or rustworkx graph, "
+            "a pandas table of edges, a matrix, or read_graph(path)"
         )
     try:
         return np.asarray(matrix, object) if matrix else np.zeros((0, 0))

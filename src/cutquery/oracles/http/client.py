@@ -1,26 +1,27 @@
 """An HTTP service that answers batches in JSON. docs/oracles.md has the protocol."""
 
 import json
-import os
 import re
 import time
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import urllib3
-from urllib3.exceptions import HTTPError, InvalidHeader, LocationParseError
+from urllib3.exceptions import HTTPError, InvalidHeader, ProxyError
 
 from cutquery.batches.batch import Batch
-from cutquery.errors import InputError, OracleError
+from cutquery.errors import OracleError
 from cutquery.oracles.arguments import Labels, checked_count, checked_timeout
+from cutquery.oracles.http.credentials import Credentials
+from cutquery.oracles.http.route import Route
 from cutquery.oracles.remote.connections import Pool
 from cutquery.oracles.remote.source import PooledSource, listed_vertices, named_sets
-from cutquery.oracles.remote.wire import TOKEN_ENV, exact_number, sent_labels, token_in, whole_number
+from cutquery.oracles.remote.wire import exact_number, sent_labels, whole_number
 
 # The usual limit of a reverse proxy. A larger batch is split without being tried.
 _USUAL_REQUEST_BYTES = 1_000_000
-_TOO_LARGE = 413
+_PROXY_REFUSES, _TOO_LARGE = 407, 413
+_PROXY_ADVICE = "is behind a proxy that refused with status 407. Check proxy_auth_env (--proxy-auth-env)"
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _FIRST_BACKOFF, _LONGEST_BACKOFF, _LONGEST_RETRY_AFTER = 0.25, 60, 3600  # seconds
 
@@ -30,24 +31,20 @@ class _TooLarge(OracleError):
 
 
 class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
-    """Holds the name of the token's variable. The token itself is read for each request."""
-
     def __init__(
         self,
-        url: str,
+        route: Route,
+        credentials: Credentials,
         labels: Labels | None,
         batch_size: int,
         timeout: float | None,
         retries: int,
-        token_env: str | None,
     ) -> None:
-        self._url, self._path = _checked_url(url)
+        self._url, self._prefix, self._credentials = route.url, route.prefix, credentials
         self.batch_size = checked_count("batch_size", batch_size, least=1)
         self._timeout, self._retries = checked_timeout(timeout), checked_count("retries", retries, least=0)
-        token_in(token_env)
-        self._token_env = token_env
         self._request_bytes = _USUAL_REQUEST_BYTES
-        self._pool = Pool(partial(urllib3.connection_from_url, self._url))
+        self._pool = Pool(route.connect)
         self.labels = self._list_vertices() if labels is None else labels
         self._names = sent_labels(self.labels)
 
@@ -88,7 +85,7 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
 
     def _request(self, resource: str, body: bytes | None) -> list[Any]:
         """The list that the reply holds under the name of the resource."""
-        response = self._send_patiently(f"{self._path}/{resource}", body)
+        response = self._send_patiently(f"{self._prefix}/{resource}", body)
         if isinstance(response, str):
             raise self._failure("did not answer", response)
         status, text = response.status, response.data.decode("utf-8-sig", errors="replace")
@@ -105,7 +102,9 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
         if location := response.get_redirect_location():
             raise self._failure("redirects. No redirect is followed, so give the new address", location)
         if status in (401, 403):
-            raise self._failure(f"refused with status {status}. {self._token_advice()}", said)
+            raise self._failure(f"refused with status {status}. {self._credentials.advice()}", said)
+        if status == _PROXY_REFUSES:
+            raise self._failure(_PROXY_ADVICE)
         if status == _TOO_LARGE:
             raise _TooLarge(str(self._failure(f"refused one set of {len(body or b''):,} bytes", said)))
         raise self._failure(f"answered /{resource} with status {status}", said)
@@ -125,26 +124,38 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
         return self._send(path, body)
 
     def _send(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
-        """A failure is returned as text: its exception could hold the token, so it must not be chained."""
-        headers = {"Accept": "application/json", "Content-Type": "application/json"}
-        if token := token_in(self._token_env):
-            headers["Authorization"] = f"Bearer {token}"
+        """A failure is returned as text: its exception could hold a secret, so it must not be chained."""
+        headers = {"accept": "application/json", "content-type": "application/json"}
+        headers |= self._credentials.for_service()
         method = "GET" if body is None else "POST"
         try:
             with self._pool.borrowed() as connection:
                 return connection.urlopen(
-                    method, path, body, headers, retries=False, redirect=False, timeout=self._timeout
+                    method,
+                    path,
+                    body,
+                    headers,
+                    retries=False,
+                    redirect=False,
+                    assert_same_host=False,
+                    timeout=self._timeout,
                 )
         except HTTPError as error:
-            return re.sub(r"^\S*HTTPS?Connection.*?[>)]: ", "", str(error))
-
-    def _token_advice(self) -> str:
-        variable = self._token_env or TOKEN_ENV
-        return f"Check the token in {variable}" if os.environ.get(variable) else f"Put a token in {variable}"
+            cause = error.original_error if isinstance(error, ProxyError) else error
+            reason = re.sub(r"^\S*HTTPS?Connection.*?[>)]: ", "", str(cause))
+            if isinstance(error, ProxyError):
+                reason = f"at the proxy: {reason}"
+        # No further try would mend these two.
+        if "CERTIFICATE_VERIFY_FAILED" in reason:
+            raise self._failure(
+                "has a certificate that is not trusted. Name its issuer's in ca_file (--ca-file)", reason
+            )
+        if f"Tunnel connection failed: {_PROXY_REFUSES}" in reason:
+            raise self._failure(_PROXY_ADVICE)
+        return reason
 
     def _failure(self, what: str, quoted: str = "") -> OracleError:
-        if token := token_in(self._token_env):
-            quoted = quoted.replace(token, "[token]").replace(token.replace("/", "\\/"), "[token]")
+        quoted = self._credentials.hidden_in(quoted)
         quoted = " ".join("".join(c if c.isprintable() else " " for c in quoted[:300]).split())
         return OracleError(f"{self._url} {what}" + (f": {quoted}" if quoted else ""))
 
@@ -154,16 +165,3 @@ def _retry_after(response: urllib3.BaseHTTPResponse) -> float:
         return urllib3.Retry().get_retry_after(response) or 0
     except (InvalidHeader, ValueError, OverflowError):
         return 0
-
-
-def _checked_url(url: object) -> tuple[str, str]:
-    """The address and its path. A refused address is not shown, since it may hold a secret."""
-    try:
-        parts = urllib3.util.parse_url(url if isinstance(url, str) else "")
-    except LocationParseError:
-        parts = urllib3.util.Url()
-    if parts.scheme not in ("http", "https") or not parts.host:
-        raise InputError("the address must be like http://host:port or https://host/path")
-    if parts.auth or parts.query or parts.fragment:
-        raise InputError(f"the address cannot hold a password or a query: put a token in {TOKEN_ENV}")
-    return parts.url.rstrip("/"), (parts.path or "").rstrip("/")

@@ -1,6 +1,7 @@
 """Processes and connections: one for each thread that is asking, kept from one batch to the next."""
 
 import os
+import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,9 @@ class Closable(Protocol):
 
 Connection = TypeVar("Connection", bound=Closable)
 
+# How long interrupted calls get to end. A process that exits while one is inside DuckDB may abort.
+_SECONDS_TO_STOP = 2
+
 
 class Pool(Generic[Connection]):
     """Pickles as `connect` alone, so a copy opens connections of its own. They close when it is dropped."""
@@ -21,6 +25,7 @@ class Pool(Generic[Connection]):
         self._connect = connect
         # By process id: a forked child must neither use nor close what its parent opened.
         self._idle: dict[int, list[Connection]] = {}
+        self._busy: dict[int, Connection] = {}
         weakref.finalize(self, _close_all, self._idle)
 
     @contextmanager
@@ -31,11 +36,26 @@ class Pool(Generic[Connection]):
         if connection is None:
             connection = self._connect()
         try:
+            self._busy[id(connection)] = connection
             yield connection
         except BaseException:
             connection.close()
             raise
+        finally:
+            self._busy.pop(id(connection), None)
         idle.append(connection)
+
+    def interrupt(self) -> None:
+        """Make the calls under way fail, on connections that have an `interrupt` method."""
+        deadline = time.monotonic() + _SECONDS_TO_STOP
+        while time.monotonic() < deadline:
+            stops = [busy.interrupt for busy in list(self._busy.values()) if hasattr(busy, "interrupt")]
+            if not stops:
+                return
+            for stop in stops:
+                with suppress(Exception):  # its own thread may have closed it meanwhile
+                    stop()
+            time.sleep(0.01)
 
     def close(self) -> None:
         _close_all(self._idle)

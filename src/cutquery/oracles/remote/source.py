@@ -16,6 +16,9 @@ Name = TypeVar("Name")
 class PooledSource(Source, Generic[Connection]):
     _pool: Pool[Connection]
 
+    def abandon(self) -> None:
+        self._pool.interrupt()
+
     def close(self) -> None:
         self._pool.close()
 

@@ -77,12 +77,18 @@ def sent_labels(labels: Labels) -> list[int | str]:
     return sent
 
 
+def secret_in(variable: object, purpose: str) -> str:
+    if not (secret := os.environ.get(str(variable), "").strip()):
+        # The name is not shown, in case the secret was given in its place.
+        raise InputError(
+            f"the environment variable named for {purpose} is not set: give a name, not a secret"
+        )
+    return secret
+
+
 def token_in(variable: str | None) -> str | None:
     """The token in an environment variable. Only the default one, which None stands for, may be unset."""
-    token = os.environ.get(TOKEN_ENV if variable is None else str(variable), "").strip()
-    if variable is not None and not token:
-        # The name is not shown, in case the token was given in its place.
-        raise InputError("the environment variable named for the token is not set: give a name, not a token")
+    token = os.environ.get(TOKEN_ENV, "").strip() if variable is None else secret_in(variable, "the token")
     if not re.fullmatch(r"[!#-&(-\[\]-~]*", token):
         raise InputError(f"the token in {variable or TOKEN_ENV} must be ASCII, without spaces, quotes or \\")
     return token or None

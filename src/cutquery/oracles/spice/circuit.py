@@ -42,10 +42,15 @@ class CircuitSource(Source):
     """ngspice expands the netlist once. The decks for the queries hold only numbers, and no user's text."""
 
     def __init__(
-        self, netlist: object, test_points: Labels | None, timeout: float | None, tolerance: float | None
+        self,
+        netlist: object,
+        test_points: Labels | None,
+        leave_out: object,
+        timeout: float | None,
+        tolerance: float | None,
     ) -> None:
         self._timeout = checked_timeout(timeout)
-        cards = network_cards(netlist)
+        cards = network_cards(netlist, leave_out)
         nodes, resistors, settings = self._expanded(cards)
         self.labels = _as_spelled(nodes, cards) if test_points is None else test_points
         points = _nodes_of(self.labels, nodes)
@@ -62,6 +67,7 @@ class CircuitSource(Source):
         # Rounding at a node is a leak in proportion to its conductance, and all leaks end at test points.
         self._error = rounding_error(4 * math.fsum(conductances), len(nodes)) if tolerance is None else 0.0
         self.tolerance = self._error if tolerance is None else tolerance
+        self.only_rounds = tolerance is None
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
         masks = batch.masks(len(self.labels))
@@ -80,7 +86,7 @@ class CircuitSource(Source):
         for card in _LISTED.findall(self._run(cards, ["listing expand"], InputError) if cards else "")[1:]:
             name, *fields = re.split(r"[\s,]+", card.strip(), maxsplit=3)
             if name.startswith("."):
-                settings += [card] if name in (".model", ".temp") else []
+                settings += [card] if name in (".model", ".options") else []
             elif name[0] not in "rc" or len(fields) < 3:
                 raise InputError(f"the netlist's {card.strip()!r:.200} is no resistor with a fixed value")
             else:

@@ -1,6 +1,6 @@
 """An SQL table with a row for each edge, which is asked for one sum for each cut."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
@@ -9,10 +9,12 @@ from typing import Any
 from cutquery.batches.batch import Batch
 from cutquery.errors import CutQueryError, InputError, OracleError
 from cutquery.oracles.arguments import Labels, checked_labels, sort_key
+from cutquery.oracles.ctrl_c import ctrl_c_kept
 from cutquery.oracles.remote.connections import Pool
-from cutquery.oracles.remote.source import PooledSource, named_sets
+from cutquery.oracles.remote.source import PooledSource
 from cutquery.oracles.remote.wire import sent_labels
-from cutquery.oracles.sql.databases import Column, Weighing, database_at
+from cutquery.oracles.sql.databases import Column, Name, Weighing
+from cutquery.oracles.sql.locations import database_at
 
 
 class TableSource(PooledSource[Any]):
@@ -32,27 +34,37 @@ class TableSource(PooledSource[Any]):
             weighing = self._weighing(weight[0]) if weight else Weighing("SUM(1)", "TRUE")
             self._check_rows(connection, u, v, weighing)
             self.labels = self._list_vertices(connection, u, v) if labels is None else labels
-            self._names = sent_labels(self.labels)
+            names = _names(self.labels)
+            # For each type of end, every label as it is bound. Ends of one type share their parameter.
+            self._spellings = {
+                end.type: [self._database.spelled(name, end.type) for name in names] for end in (u, v)
+            }
             for end in (u, v):
                 self._check_ends(connection, end)
-        has_u, has_v = map(self._database.is_bound, (u, v))
+        has_u = self._database.is_bound(u, "$1")
+        has_v = self._database.is_bound(v, "$1" if u.type == v.type else "$2")
         # The first condition follows from the second, but lets the database use its indexes.
         self._statement = (
             f"SELECT {weighing.total} FROM {self._table} e WHERE ({has_u} OR {has_v}) AND {has_u} <> {has_v}"
         )
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        for [names] in named_sets(batch, self._names, 1):
+        for query in range(len(batch)):
+            members = batch.members(query).tolist()
+            values = self._bound(*(map(names.__getitem__, members) for names in self._spellings.values()))
             with self._connection(OracleError) as connection:
-                [(total,)] = connection.execute(self._statement, self._database.bound(names)).fetchall()
+                [(total,)] = connection.execute(self._statement, values).fetchall()
             yield (_answer(total),)
+
+    def _bound(self, *lists: Iterable[object]) -> Any:
+        return self._database.bound([[name for name in names if name is not None] for names in lists])
 
     @contextmanager
     def _connection(self, failure: type[CutQueryError]) -> Iterator[Any]:
         """`failure` is what a refused statement raises. Not to connect is always the database's fault."""
         kind: type[CutQueryError] = OracleError
         try:
-            with self._pool.borrowed() as connection:
+            with ctrl_c_kept(), self._pool.borrowed() as connection:
                 kind = failure
                 yield connection
         except self._database.errors as error:
@@ -95,13 +107,14 @@ class TableSource(PooledSource[Any]):
 
     def _check_ends(self, connection: Any, end: Column) -> None:
         """Sums are cuts only if each end is one vertex, though '7' and '007' may be equal in its type."""
-        database, values = self._database, f"{end.sql} FROM {self._table} e"
+        is_bound, labels = self._database.is_bound(end, "$1"), self._database.labels(end, "$1")
+        values = f"{end.sql} FROM {self._table} e"
         [(rows, known, distinct, matching)] = connection.execute(
-            f"SELECT {_count('TRUE')}, {_count(database.is_bound(end))}, "
+            f"SELECT {_count('TRUE')}, {_count(is_bound)}, "
             f"(SELECT {_count('TRUE')} FROM (SELECT DISTINCT {values}) d), "
-            f"(SELECT {_count('TRUE')} FROM ({database.labels(end)}) s WHERE s.label IN (SELECT {values})) "
+            f"(SELECT {_count('TRUE')} FROM ({labels}) s WHERE s.label IN (SELECT {values})) "
             f"FROM {self._table} e",
-            database.bound(self._names),
+            self._bound(self._spellings[end.type]),
         ).fetchall()
         if known < rows:
             raise self._bad_rows(rows - known, f"{end.sql[2:]} is none of the vertices")
@@ -111,6 +124,11 @@ class TableSource(PooledSource[Any]):
     def _bad_rows(self, count: int, fault: str) -> InputError:
         rows = "1 row" if count == 1 else f"{count:,} rows"
         return InputError(f"in {rows} of {self._table}, {fault}: mend that, or ask a view that leaves it out")
+
+
+def _names(labels: Labels) -> list[Name]:
+    texts = iter(sent_labels([label for label in labels if not isinstance(label, bytes)]))
+    return [label if isinstance(label, bytes) else next(texts) for label in labels]
 
 
 def _count(condition: str) -> str:

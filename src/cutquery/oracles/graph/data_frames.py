@@ -1,0 +1,79 @@
+"""A pandas table with a row for each edge. What its column names leave open is refused, and never guessed."""
+
+from collections.abc import Hashable, Sequence
+from itertools import chain
+from typing import Any
+
+from cutquery.errors import InputError
+from cutquery.files.edgelist import EdgeList
+from cutquery.oracles.graph.libraries import USUAL_WEIGHT, edge_list
+from cutquery.oracles.remote.wire import number_on_line
+
+_NAMES_OF_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"))
+
+
+def data_frame_edges(table: Any, weight: Hashable) -> EdgeList:
+    columns = list(table.columns)
+    if len(set(columns)) < len(columns):
+        raise InputError(f"two of the table's columns have one name: {columns!r:.200}")
+    if len(table) == len(columns) > 0 and set(table.index) == set(columns):
+        raise InputError(
+            "the table's rows are named like its columns, as in an adjacency matrix. If it is one, pass "
+            "networkx.from_pandas_adjacency(table). If each row is an edge, name the columns"
+        )
+    weight_column = None if weight is None else _column_named(weight, columns)
+    ends = _end_columns([column for column in columns if column != weight_column])
+    if weight is not None and weight_column is None:
+        _check_unweighted(table.drop(columns=ends), weight)
+    for end in ends:
+        for row in table.index[table[end].isna()][:1]:
+            raise InputError(f"row {row!r} of the table has no {end!r}: fill it in, or drop the row")
+    sources, targets = (table[end].tolist() for end in ends)
+    weights = [1] * len(table) if weight_column is None else table[weight_column].tolist()
+    return edge_list(_labels(sources, targets), sources, targets, weights)
+
+
+def _column_named(name: Hashable, columns: list[Hashable]) -> Hashable:
+    """The column of that name, failing which in another case, failing which None."""
+    if name in columns:
+        return name
+    return next((column for column in columns if str(column).lower() == str(name).lower()), None)
+
+
+def _end_columns(columns: list[Hashable]) -> list[Hashable]:
+    for names in _NAMES_OF_ENDS:
+        if None not in (ends := [_column_named(name, columns) for name in names]):
+            return ends
+    if len(columns) != 2:
+        raise InputError(
+            f"cannot tell the two ends among the table's columns {columns!r:.200}: call them source and "
+            "target, or pass only the ends and the weight, as in from_graph(table[[A, B, W]], weight=W)"
+        )
+    return columns
+
+
+def _check_unweighted(rest: Any, weight: Hashable) -> None:
+    """Rows weigh 1 by default only where no other column holds numbers, which might be their weights."""
+    holds_numbers = any(number_on_line(str(value)) is not None for row in rest.head().values for value in row)
+    if weight != USUAL_WEIGHT or holds_numbers:
+        raise InputError(
+            f"the table has no column {weight!r}. Name the weights with weight=, from "
+            f"{list(rest.columns)!r:.200}, or pass weight=None for every row to weigh 1"
+        )
+
+
+def _labels(sources: list[Any], targets: list[Any]) -> Sequence[Hashable]:
+    """In the order of their first rows."""
+    try:
+        labels = dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True)))
+    except TypeError as error:
+        raise InputError(f"vertex labels must be hashable: {error}") from None
+    # pandas reads a column as numbers, but its neighbour as text if that has one word in it.
+    for text in (label for label in labels if isinstance(label, str)):
+        number = number_on_line(text)
+        if number is not None and number in labels:
+            raise InputError(
+                f"the table has {text!r} as text and as a number, which would be two vertices: "
+                "give both ends one type, as read_csv(..., dtype=str) does"
+            )
+    return tuple(labels)
