@@ -113,7 +113,9 @@ HOSTILE: dict[str, Family] = {
     ),
     "products of 20 reals": lambda n, rng: _unit(_product, _disjoint(n, 20, rng, 0.8), n, rng, bounds=(0, 1)),
     "equal couplings": lambda n, rng: _unit(_product, _overlapping(n, 2, n // 2, rng), n, rng),
-    "equal steps": lambda n, rng: _unit(lambda z: _product(np.sign(z)), _overlapping(n, 2, n // 2, rng), n, rng),
+    "equal steps": lambda n, rng: _unit(
+        lambda z: _product(np.sign(z)), _overlapping(n, 2, n // 2, rng), n, rng
+    ),
     "maxima of 4": lambda n, rng: _real(lambda z: z.max(axis=1), _disjoint(n, 4, rng), n, rng),
     "scales of 1 and 10^6": _scaled,
     "spins on scales of 1 and 10^6": lambda n, rng: _scaled(n, rng, is_discrete=True),

@@ -18,9 +18,6 @@ from cutquery.running.outcome import cost_of, keeping_partial
 from cutquery.running.point_driver import PointDriver
 from cutquery.running.run import Run
 
-# Discrete terms cancel or vanish at many points, so a check sees less of them.
-_CONTINUOUS_CHECKS, _DISCRETE_CHECKS = 24, 96
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class VariableGroups(Cost):
@@ -66,8 +63,9 @@ def variable_groups(
 
     **Unlike a graph task's, the result is tested and not proved.** Terms can cancel, and an interaction may
     show only at points that were not tried. The run ends when `checks` random tests in a row, of four calls
-    each, see no interaction between the groups: 24 by default, or 96 if `discrete`. A link that shows in a
-    share p of the tests that part its ends gets past them with a chance of at most (1 - p/2) ** checks.
+    each, see no interaction between the groups. A link that shows in a share p of the tests that part its
+    ends gets past them with a chance of at most (1 - p/2) ** checks, so more checks buy certainty. The
+    default is 24, or 96 if `discrete` or if a link that was found fails to show at other points.
 
     Values are assumed to be right up to the rounding of their type. Declare any larger error as `tolerance`
     or `relative_tolerance`, or it will join groups. The other options are those of `spanning_forest`.
@@ -80,8 +78,7 @@ def variable_groups(
         raise InputError(f"f must be a function of a vector, not a {type(f).__name__}")
     if not isinstance(discrete, bool | np.bool_):
         raise InputError(f"discrete must be True or False, for all variables, not {discrete!r:.200}")
-    default_checks = _DISCRETE_CHECKS if discrete else _CONTINUOUS_CHECKS
-    check_count = default_checks if checks is None else checked_count("checks", checks, least=1)
+    series = None if checks is None else checked_count("checks", checks, least=1)
     domain = Domain.of(bounds, discrete)
     if batch_size is None:
         source = PointFunction(f, domain)
@@ -90,24 +87,25 @@ def variable_groups(
     run = Run(Oracle._from_source(source, domain.names, None, tolerance, relative_tolerance), "auto", options)
     driver, partition = PointDriver(run, is_continuous=not discrete), run.found.partition
 
-    def group() -> None:
-        grouping = Grouping(partition, np.random.default_rng(run.seed), check_count, discrete)
+    def group() -> int:
+        """Returns the checks that passed."""
+        grouping = Grouping(partition, np.random.default_rng(run.seed), discrete, series)
         if run.n > 1 and not driver.drive(grouping.steps()):
             raise PrecisionError(
                 f"some of the {partition.count:,} groups found interact, but too faintly to tell which, with "
                 f"values that may be off by {driver.largest_error:.3g}: compute f more precisely"
             )
+        return grouping.series if partition.count > 1 else 0
 
-    def result() -> VariableGroups:
+    def result(passed: int = 0) -> VariableGroups:
         parts, cost = partition.parts(), cost_of(run)
         cost["resolution"] = driver.largest_error
         return VariableGroups(
             **cost,
             groups=tuple(frozenset(parts[part].tolist()) for part in range(len(parts))),
             names=domain.names,
-            checks=check_count if run.complete and len(parts) > 1 else 0,
+            checks=passed,
         )
 
     with keeping_partial(run, result):
-        run.carry_out(group)
-    return result()
+        return result(run.carry_out(group) or 0)

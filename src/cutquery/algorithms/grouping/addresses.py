@@ -7,7 +7,7 @@ them. These are guesses: `proofs.py` tests them.
 
 import math
 from collections.abc import Iterable
-from itertools import chain, groupby
+from itertools import chain, groupby, pairwise
 from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
@@ -67,7 +67,7 @@ class _Level:
     def descended(self) -> Steps[list[Link]]:
         pools = _pools(self._links)
         borders = [pool[0].item for pool in pools] + [self._links[-1].item + 1]
-        readings = yield from self._probe.between(borders)
+        readings = yield from self._probe.over(list(pairwise(borders)))
         parts = yield from together(map(self._read, pools, readings, borders[1:]))
         return list(chain(*parts))
 
@@ -79,7 +79,7 @@ class _Level:
         if (matched := self._matched(links, reading)) is not None:
             return matched
         borders = [earlier[0].item, later[0].item, end]
-        readings = yield from self._probe.between(borders)
+        readings = yield from self._probe.over(list(pairwise(borders)))
         parts = yield from together(map(self._read, (earlier, later), readings, borders[1:]))
         return list(chain(*parts))
 
@@ -122,7 +122,7 @@ class _Level:
 
 def _pools(links: list[Link]) -> list[list[Link]]:
     """As few as the precision allows, of about equal sizes. An item's links stay together."""
-    precision = median(_bits_above_noise(link.weight) for link in links)
+    precision = median(link.weight.bits_above_noise for link in links)
     most = int(np.clip(precision - math.log2(MAX_COINS) - _SPARE_BITS, 2, MAX_COINS))
     size = math.ceil(len(links) / math.ceil(len(links) / most))
     pools: list[list[Link]] = []
@@ -132,10 +132,6 @@ def _pools(links: list[Link]) -> list[list[Link]]:
         else:
             pools.append(own)
     return pools
-
-
-def _bits_above_noise(reading: Reading) -> float:
-    return math.log2(abs(reading) / reading.noise) if reading.noise else math.inf
 
 
 def _only_subset(weights: list[Reading], reading: Reading) -> list[bool] | None:

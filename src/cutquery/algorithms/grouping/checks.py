@@ -12,6 +12,8 @@ from cutquery.batches.sets import Sets
 
 # The share of discrete variables that a check moves. Were it all, a product of two spins would never change.
 _MOVED_SHARE = 2 / 3
+# One for each kind of frame. More notice links that hide less often.
+_CONTROLS = 6
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,28 @@ def checks(groups: Sets, count: int, rng: np.random.Generator, is_discrete: bool
         sides = np.flatnonzero(is_moved & is_left), np.flatnonzero(is_moved & ~is_left)
         return Check(frame, is_moved, is_left, (yield from interaction(frame, *sides)))
 
-    # Frames that follow each other take every kind of resting place in turn.
-    first_frame = int(rng.integers(1, 2**62))
-    made = yield from together(map(check, range(first_frame, first_frame + count)))
+    made = yield from together(map(check, _fresh_frames(count, rng)))
     return [check for check in made if check.reading.is_clear]
+
+
+def links_can_hide(groups: Sets, rng: np.random.Generator) -> Steps[bool]:
+    """Whether a control sees nothing: a check that parts a variable from its own group, and so should fail."""
+    joined, owners = np.flatnonzero(np.repeat(groups.sizes > 1, groups.sizes)), groups.owners
+
+    def control(frame: int) -> Steps[Reading]:
+        place = rng.choice(joined)
+        group = groups[owners[place]]
+        is_parted = group == groups.members[place]
+        return interaction(frame, group[is_parted], group[~is_parted])
+
+    readings = yield from together(map(control, _fresh_frames(_CONTROLS if len(joined) else 0, rng)))
+    return not all(reading.is_clear for reading in readings)
+
+
+def _fresh_frames(count: int, rng: np.random.Generator) -> range:
+    """Frames that follow each other take every kind of resting place in turn."""
+    first = int(rng.integers(1, 2**62))
+    return range(first, first + count)
 
 
 def traced(failed: Check, roots: Indices) -> Steps[tuple[int, int] | None]:

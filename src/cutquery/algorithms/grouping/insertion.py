@@ -4,52 +4,82 @@ import math
 
 import numpy as np
 
-from cutquery.algorithms.grouping.addresses import Link, addressed
+from cutquery.algorithms.grouping.addresses import Link, addressed, by_item
 from cutquery.algorithms.grouping.proofs import Prover
-from cutquery.algorithms.grouping.readings import Lineup, Probe
+from cutquery.algorithms.grouping.readings import Lineup, Probe, divided
 from cutquery.algorithms.toolkit.partition import Partition
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Indices, indices
 from cutquery.batches.sets import Sets
 
-# A wave holds at most this share of the items before it, and this many times the root of their number.
-# Large waves share the calls for branches and proofs. But links within a wave are left to a later pass.
-_WAVE_SHARE, _WAVE_ROOTS = 0.5, 2.0
+# A large wave shares the calls for branches and proofs among more items, but a later pass must find the
+# links within it. This many of those cost as much as one more wave.
+_MISSED_LINKS = 1.5
+# A wave holds at most this share of the items before it. Its memory grows with the square of its size.
+_WAVE_SHARE, _LARGEST_WAVE = 0.6, 400
 # When the largest group has drawn this share of the latest items, the next wave is tested against it alone.
 _CORE_SHARE, _LATEST = 0.75, 16
+# Halving starts from stretches that are expected to hold this many links. More save calls, and cost rounds.
+_LINKS_A_STRETCH = 1.9
 
 
-def insert(frame: int, items: Sets, partition: Partition, prover: Prover) -> Steps[None]:
-    placed = 1
-    while placed < len(items):
-        size = max(1, int(min(_WAVE_SHARE * placed, _WAVE_ROOTS * math.sqrt(len(items)))))
-        wave = Lineup(frame, items.take(np.arange(placed, min(placed + size, len(items)))))
-        groups = _targets(items, placed, partition.roots())
-        weights = yield from staged(
-            "insert", Probe(wave, groups.members).between([*range(len(wave.items) + 1)])
+class Insertion:
+    def __init__(self, frame: int, items: Sets, partition: Partition, prover: Prover) -> None:
+        self._frame, self._items = frame, _largest_first(items)
+        self._partition, self._prover = partition, prover
+        self._placed = 1
+        # Of the last wave's items: the share with a link, and with one that a wave could have hidden for good.
+        self._linked_share = self._fragile_share = 1.0
+
+    def steps(self) -> Steps[None]:
+        while self._placed < len(self._items):
+            end = min(self._placed + self._wave_size(), len(self._items))
+            wave, groups = (
+                Lineup(self._frame, self._items.take(np.arange(self._placed, end))),
+                self._targets(),
+            )
+            links = yield from staged("insert", self._links_to_any(wave, groups))
+            if len(groups) > 1:
+                links = yield from staged("address", addressed(wave, groups, links))
+                links = yield from staged("proof", self._prover.proved(wave, groups, links))
+            self._join(wave.items, groups, links)
+            self._placed = end
+
+    def _wave_size(self) -> int:
+        # Two items of a wave have a fragile link with a chance of about `_fragile_share / _placed`.
+        affordable = math.sqrt(2 * _MISSED_LINKS * self._placed / self._fragile_share)
+        return max(1, int(min(affordable, _WAVE_SHARE * self._placed, _LARGEST_WAVE)))
+
+    def _targets(self) -> Sets:
+        """The groups that the next wave is tested against."""
+        roots, variables = self._partition.roots(), self._items.members[: self._items.starts[self._placed]]
+        groups = _largest_first(Sets.by_label(roots[variables], variables))
+        latest = _firsts(self._items, list(range(max(0, self._placed - _LATEST), self._placed)))
+        has_core = np.mean(roots[latest] == roots[groups.members[0]]) >= _CORE_SHARE
+        return groups.take(indices([0])) if has_core else groups
+
+    def _links_to_any(self, wave: Lineup, groups: Sets) -> Steps[list[Link]]:
+        count = len(wave.items)
+        # Links of equal weights would cancel within a stretch.
+        length = int(_LINKS_A_STRETCH / self._linked_share) if self._prover.trusts_sums else 1
+        stretches = divided(0, count, math.ceil(count / length))
+        weights = yield from Probe(wave, groups.members).clear_items(stretches)
+        return [Link(item, 0, len(groups), weight) for item, weight in weights.items()]
+
+    def _join(self, wave: Sets, groups: Sets, links: list[Link]) -> None:
+        self._partition.unite(
+            _firsts(wave, [link.item for link in links]), _firsts(groups, [link.first for link in links])
         )
-        links = [Link(item, 0, len(groups), weight) for item, weight in enumerate(weights) if weight.is_clear]
-        if len(groups) > 1:
-            links = yield from staged("address", addressed(wave, groups, links))
-            links = yield from staged("proof", prover.proved(wave, groups, links))
-        partition.unite(
-            _firsts(wave.items, [link.item for link in links]),
-            _firsts(groups, [link.first for link in links]),
+        # An item with one link to a grown group would most likely have found that group in any wave.
+        linked, sizes = by_item(links), groups.sizes
+        fragile = [own for own in linked if len(own) > 1 or sizes[own[0].first] == 1]
+        self._linked_share, self._fragile_share = (
+            (len(some) + 1) / (len(wave) + 1) for some in (linked, fragile)
         )
-        placed += len(wave.items)
 
 
-def largest_first(sets: Sets) -> Sets:
+def _largest_first(sets: Sets) -> Sets:
     return sets.take(np.argsort(-sets.sizes, kind="stable"))
-
-
-def _targets(items: Sets, placed: int, roots: Indices) -> Sets:
-    """The groups that the next wave is tested against."""
-    variables = items.members[: items.starts[placed]]
-    groups = largest_first(Sets.by_label(roots[variables], variables))
-    latest = _firsts(items, list(range(max(0, placed - _LATEST), placed)))
-    has_core = np.mean(roots[latest] == roots[groups.members[0]]) >= _CORE_SHARE
-    return groups.take(indices([0])) if has_core else groups
 
 
 def _firsts(sets: Sets, places: list[int]) -> Indices:

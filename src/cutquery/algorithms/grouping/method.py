@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cutquery.algorithms.grouping.checks import Check, checks, traced
-from cutquery.algorithms.grouping.insertion import insert, largest_first
+from cutquery.algorithms.grouping.checks import Check, checks, links_can_hide, traced
+from cutquery.algorithms.grouping.insertion import Insertion
 from cutquery.algorithms.grouping.nearby import join_neighbours
 from cutquery.algorithms.grouping.proofs import Prover
 from cutquery.algorithms.grouping.screening import open_items
@@ -11,6 +11,9 @@ from cutquery.algorithms.toolkit.partition import Partition
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Indices, indices
 from cutquery.batches.sets import Sets
+
+#: The checks that must pass in a row: where links show at every point, and where they can hide.
+SHORT_SERIES, LONG_SERIES = 24, 96
 
 # The checks asked in one round. All are paid for when the first one fails.
 _CHECKS_A_ROUND = 4
@@ -21,21 +24,24 @@ _MOST_LOST_TRACES = 12
 
 
 class Grouping:
-    """Joins in `partition` the variables that interact."""
+    """Joins in `partition` the variables that interact. Without a `series`, it chooses how many checks."""
 
     def __init__(
-        self, partition: Partition, rng: np.random.Generator, check_count: int, is_discrete: bool
+        self, partition: Partition, rng: np.random.Generator, is_discrete: bool, series: int | None
     ) -> None:
-        self._partition, self._rng = partition, rng
-        self._check_count, self._is_discrete = check_count, is_discrete
+        self._partition, self._rng, self._is_discrete = partition, rng, is_discrete
+        self.series = series or (LONG_SERIES if is_discrete else SHORT_SERIES)
+        self._may_lengthen = series is None and not is_discrete
         self._prover = Prover(is_discrete)
+        self._passes = 0
 
     def steps(self) -> Steps[bool]:
         """Whether the checks pass in the end. They cannot if some links are too faint to trace."""
         partition, traces, lost = self._partition, _MOST_TRACES, 0
         while failed := (yield from staged("check", self._failed_checks())):
-            count, check = partition.count, max(failed, key=_strength)
-            if not lost and (traces >= _MOST_TRACES or len(failed) == _CHECKS_A_ROUND):
+            count, check = partition.count, max(failed, key=lambda check: check.reading.bits_above_noise)
+            are_many_missing = traces >= _MOST_TRACES or len(failed) == _CHECKS_A_ROUND
+            if are_many_missing and not lost:
                 yield from self._pass_over_groups(check)
                 traces = 0
             if partition.count == count:
@@ -49,29 +55,31 @@ class Grouping:
 
     def _failed_checks(self) -> Steps[list[Check]]:
         """Those of the first round in which any fail."""
-        groups = self._partition.parts()
-        for done in range(0, self._check_count if len(groups) > 1 else 0, _CHECKS_A_ROUND):
-            count = min(_CHECKS_A_ROUND, self._check_count - done)
+        groups, passed = self._partition.parts(), 0
+        while len(groups) > 1 and passed < self.series:
+            count = min(_CHECKS_A_ROUND, self.series - passed)
             if failed := (yield from checks(groups, count, self._rng, self._is_discrete)):
                 return failed
+            passed += count
+            if (
+                passed == SHORT_SERIES
+                and self._may_lengthen
+                and (yield from links_can_hide(groups, self._rng))
+            ):
+                self.series, self._may_lengthen = LONG_SERIES, False
         return []
 
     def _pass_over_groups(self, failed: Check) -> Steps[None]:
-        """Look for all links in the frame of a check, since some show there."""
-        is_first = self._partition.count == len(failed.is_moved)
-        items = self._shuffled(np.flatnonzero(failed.is_moved | is_first))
+        """Look for all links in the frame of a failed check, since some show there."""
+        self._passes += 1
+        # Moving every variable shows the most links, but some show only when others rest, as in the check.
+        items = self._shuffled(np.flatnonzero(failed.is_moved | (self._passes % 2 == 1)))
         variables = items.take((yield from staged("screen", open_items(failed.frame, items)))).members
-        if is_first:
+        if self._passes == 1:
             yield from staged("nearby", join_neighbours(failed.frame, variables, self._partition, self._rng))
-        yield from insert(
-            failed.frame, largest_first(self._shuffled(variables)), self._partition, self._prover
-        )
+        yield from Insertion(failed.frame, self._shuffled(variables), self._partition, self._prover).steps()
 
     def _shuffled(self, variables: Indices) -> Sets:
         """The variables by group."""
         items = Sets.by_label(self._partition.roots()[variables], variables)
         return items.take(self._rng.permutation(len(items)))
-
-
-def _strength(check: Check) -> float:
-    return abs(check.reading) / check.reading.noise if check.reading.noise else np.inf

@@ -11,6 +11,8 @@ from cutquery.batches.sets import Sets
 
 # The pairs of neighbours that are tried, and how many more of them than of distant pairs must interact.
 _SAMPLE, _LEAST_EXCESS = 12, 5
+# The sample ends after this many pairs if none interacts.
+_FIRST_SAMPLE = 4
 
 
 def join_neighbours(
@@ -22,6 +24,8 @@ def join_neighbours(
     if len(u) < 2 * _SAMPLE:
         return
     tried = rng.choice(len(u), _SAMPLE, replace=False)
+    if not (yield from _interact(frame, u[tried[:_FIRST_SAMPLE]], v[tried[:_FIRST_SAMPLE]])).any():
+        return
     near = (yield from _interact(frame, u[tried], v[tried])).sum()
     if near < _LEAST_EXCESS:
         return

@@ -9,8 +9,8 @@ from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import indices
 from cutquery.batches.sets import Sets
 
-# A weight that is fewer times its noise could fit a sum by chance.
-_FAINT = 2**14
+# A weight with fewer bits above its noise could fit a sum by chance.
+_FAINT_BITS = 14
 # The classes into which a wave's groups are dealt. Each costs two calls, and more let fewer false links by.
 _LEAST_CLASSES, _LINKS_A_CLASS = 5, 10
 
@@ -20,11 +20,11 @@ class Prover:
 
     def __init__(self, is_discrete: bool) -> None:
         # Steps of one size give weights that repeat, and sums that fit by coincidence.
-        self._trusts_pools = not is_discrete
+        self.trusts_sums = not is_discrete
 
     def proved(self, lineup: Lineup, groups: Sets, links: list[Link]) -> Steps[list[Link]]:
         classes = _dealt(links)
-        doubtful = _doubtful(classes) if self._trusts_pools else set(links)
+        doubtful = _doubtful(classes) if self.trusts_sums else set(links)
         pooled = [
             _unexplained(_probe(lineup, groups, own), own, 0, len(lineup.items))
             for own in classes
@@ -36,7 +36,7 @@ class Prover:
         false = {link for link, reading in zip(singly, readings, strict=True) if not reading.is_clear}
         # An item with one strong link is misplaced only by a function that is flat in places.
         if any(own[0] in false - doubtful for own in by_item(links) if len(own) == 1):
-            self._trusts_pools = False
+            self.trusts_sums = False
         return [link for link in links if link not in false]
 
 
@@ -57,7 +57,7 @@ def _doubtful(classes: list[list[Link]]) -> set[Link]:
         counts = Counter(link.item for link in links)
         doubtful |= {link for link in links if counts[link.item] > 1}
     by_size = sorted(chain(*classes), key=lambda link: abs(link.weight))
-    doubtful |= {link for link in by_size if abs(link.weight) <= _FAINT * link.weight.noise}
+    doubtful |= {link for link in by_size if link.weight.bits_above_noise < _FAINT_BITS}
     for smaller, larger in pairwise(by_size):
         if abs(larger.weight) - abs(smaller.weight) <= larger.weight.noise + smaller.weight.noise:
             doubtful |= {smaller, larger}
@@ -70,7 +70,7 @@ def _probe(lineup: Lineup, groups: Sets, links: list[Link]) -> Probe:
 
 def _unexplained(probe: Probe, links: list[Link], first: int, end: int) -> Steps[list[Link]]:
     """Of the links from a stretch of items to the probe's target, those whose readings are not as claimed."""
-    [reading] = yield from probe.between([first, end])
+    [reading] = yield from probe.over([(first, end)])
     if not (reading - total(links)).is_clear:
         return []
     earlier, later = halves(links)

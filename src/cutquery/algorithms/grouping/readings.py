@@ -5,8 +5,11 @@ I(A, B | C) = g(A + B + C) - g(A + C) - g(B + C) + g(C). Where it is not zero, s
 group with some variable of B. Where it is, terms may have cancelled.
 """
 
+import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,9 @@ from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Indices, indices
 from cutquery.batches.points import NO_VARIABLES, each_with_each, framed
 from cutquery.batches.sets import Sets
+
+#: The items of a lineup from a first place up to an end.
+Stretch = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +41,10 @@ class Reading:
     def is_clear(self) -> bool:
         """Whether it is proved not to be zero."""
         return bool(abs(self.value) > self.noise)
+
+    @property
+    def bits_above_noise(self) -> float:
+        return math.log2(abs(self.value) / self.noise) if self.noise else math.inf
 
 
 ZERO = Reading(0, 0)
@@ -66,22 +76,59 @@ class Lineup:
         ends = self.items.starts[indices(places)]
         return Sets.slices(self.items.members, np.zeros_like(ends), ends)
 
+    def after(self, places: list[int]) -> Sets:
+        """For each place, the variables of the items from there on."""
+        firsts = self.items.starts[indices(places)]
+        return Sets.slices(self.items.members, firsts, np.full_like(firsts, len(self.items.members)))
 
-class Probe:
-    """Measures how a target interacts with stretches of a lineup, each while the items before it are moved.
 
-    Then the readings of single items add up to that of their stretch, whatever the function. And
-    neighbouring stretches share the values at their border.
+class Gauge(ABC):
+    """Has a figure for each place in a lineup. A stretch of items reads as the change across it.
+
+    So the readings of items add up to that of their stretch, and neighbouring stretches share their border.
     """
 
-    def __init__(self, lineup: Lineup, target: Indices) -> None:
-        self._lineup, self._bases = lineup, framed(lineup.frame, NO_VARIABLES, target)
+    def __init__(self, lineup: Lineup) -> None:
+        self._lineup = lineup
+        self._figures: dict[int, Reading] = {}
 
-    def between(self, borders: list[int]) -> Steps[list[Reading]]:
-        """A reading for each stretch from one border to the next."""
-        without, with_target = yield from values(self._bases, self._lineup.before(borders))
-        gains = [moved - resting for moved, resting in zip(with_target, without, strict=True)]
-        return [after - before for before, after in pairwise(gains)]
+    @abstractmethod
+    def _figures_at(self, places: list[int]) -> Steps[list[Reading]]: ...
+
+    def over(self, stretches: list[Stretch]) -> Steps[list[Reading]]:
+        if places := sorted(set(chain(*stretches)) - self._figures.keys()):
+            self._figures.update(zip(places, (yield from self._figures_at(places)), strict=True))
+        return [self._figures[end] - self._figures[first] for first, end in stretches]
 
     def of(self, item: int) -> Steps[Reading]:
-        return (yield from self.between([item, item + 1]))[0]
+        return (yield from self.over([(item, item + 1)]))[0]
+
+    def clear_items(self, stretches: list[Stretch]) -> Steps[dict[int, Reading]]:
+        """By halving, the items in these stretches whose readings are clear. It misses those that cancel."""
+        found: dict[int, Reading] = {}
+        while stretches:
+            readings = zip(stretches, (yield from self.over(stretches)), strict=True)
+            clear = [(first, end, reading) for (first, end), reading in readings if reading.is_clear]
+            found |= {first: reading for first, end, reading in clear if end - first == 1}
+            stretches = [
+                half for first, end, _ in clear if end - first > 1 for half in divided(first, end, 2)
+            ]
+        return dict(sorted(found.items()))
+
+
+class Probe(Gauge):
+    """Reads the interaction of a target with a stretch, while the items before the stretch are moved."""
+
+    def __init__(self, lineup: Lineup, target: Indices) -> None:
+        super().__init__(lineup)
+        self._bases = framed(lineup.frame, NO_VARIABLES, target)
+
+    def _figures_at(self, places: list[int]) -> Steps[list[Reading]]:
+        without, with_target = yield from values(self._bases, self._lineup.before(places))
+        return list(map(sub, with_target, without))
+
+
+def divided(first: int, end: int, count: int) -> list[Stretch]:
+    """Up to `count` stretches of about one length."""
+    count = min(count, end - first)
+    return list(pairwise(first + (end - first) * part // count for part in range(count + 1)))
