@@ -120,6 +120,10 @@ class Gate:
                 [(query, old), (query, new)],
             )
 
+    def price(self, batch: Batch) -> int:
+        """How many queries the batch would be charged: its distinct sets that are not known."""
+        return len({key for key in self._subject.keys.of(batch) if key not in self._known})
+
     def recall(self, sets: Sets | Batch) -> list[Answer | None]:
         """What is already known of each set, at no cost."""
         batch = sets if isinstance(sets, Batch) else self._subject.batch_of(sets)

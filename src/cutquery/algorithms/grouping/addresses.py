@@ -7,7 +7,7 @@ them. These are guesses: `proofs.py` tests them.
 
 import math
 from collections.abc import Iterable
-from itertools import chain, groupby, pairwise
+from itertools import chain, compress, groupby, pairwise
 from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
@@ -20,8 +20,10 @@ from cutquery.batches.arrays import Indices
 from cutquery.batches.sets import Sets
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
-# The bits of a reading's precision that a pool leaves unused. Fewer make subsets match by chance.
-_SPARE_BITS = 5
+# The bits of its links' precision that a pool leaves unused. With fewer, several subsets often fit.
+_SPARE_BITS = 10
+# A subset must fit this many bits more closely than sums lie together. More cost halvings, fewer false links.
+_FIT_BITS = 15
 
 
 class Link(NamedTuple):
@@ -123,7 +125,7 @@ class _Level:
 def _pools(links: list[Link]) -> list[list[Link]]:
     """As few as the precision allows, of about equal sizes. An item's links stay together."""
     precision = median(link.weight.bits_above_noise for link in links)
-    most = int(np.clip(precision - math.log2(MAX_COINS) - _SPARE_BITS, 2, MAX_COINS))
+    most = int(np.clip(precision - _SPARE_BITS, 2, MAX_COINS))
     size = math.ceil(len(links) / math.ceil(len(links) / most))
     pools: list[list[Link]] = []
     for own in by_item(links):
@@ -149,4 +151,7 @@ def _only_subset(weights: list[Reading], reading: Reading) -> list[bool] | None:
     [matches], [subset] = match_subsets(coins, np.zeros(1, np.int64), share, slack)
     if matches != 1:
         return None
-    return [bool(subset >> place & 1) != (weight.value < 0) for place, weight in enumerate(weights)]
+    is_in = [bool(subset >> place & 1) != (weight.value < 0) for place, weight in enumerate(weights)]
+    # Errors are mostly far below their bound, and among so many subsets a loose fit is likely to be chance.
+    misfit = abs(reading - sum(compress(weights, is_in), ZERO))
+    return is_in if misfit * 2 ** (len(weights) + _FIT_BITS) <= span else None

@@ -42,7 +42,7 @@ def checks(groups: Sets, count: int, rng: np.random.Generator, is_discrete: bool
 
 
 def links_can_hide(groups: Sets, rng: np.random.Generator) -> Steps[bool]:
-    """Whether a control sees nothing: a check that parts a variable from its own group, and so should fail."""
+    """Whether a control sees nothing: a check of a variable against its own group, which should fail."""
     joined, owners = np.flatnonzero(np.repeat(groups.sizes > 1, groups.sizes)), groups.owners
 
     def control(frame: int) -> Steps[Reading]:

@@ -16,7 +16,7 @@ from cutquery.batches.sets import Sets
 # links within it. This many of those cost as much as one more wave.
 _MISSED_LINKS = 1.5
 # A wave holds at most this share of the items before it. Its memory grows with the square of its size.
-_WAVE_SHARE, _LARGEST_WAVE = 0.6, 400
+_WAVE_SHARE, _LARGEST_WAVE = 0.75, 400
 # When the largest group has drawn this share of the latest items, the next wave is tested against it alone.
 _CORE_SHARE, _LATEST = 0.75, 16
 # Halving starts from stretches that are expected to hold this many links. More save calls, and cost rounds.
@@ -28,7 +28,7 @@ class Insertion:
         self._frame, self._items = frame, _largest_first(items)
         self._partition, self._prover = partition, prover
         self._placed = 1
-        # Of the last wave's items: the share with a link, and with one that a wave could have hidden for good.
+        # Of the last wave's items: the share with a link, and the share with a fragile one.
         self._linked_share = self._fragile_share = 1.0
 
     def steps(self) -> Steps[None]:
@@ -70,7 +70,7 @@ class Insertion:
         self._partition.unite(
             _firsts(wave, [link.item for link in links]), _firsts(groups, [link.first for link in links])
         )
-        # An item with one link to a grown group would most likely have found that group in any wave.
+        # A link is fragile if no other would replace it, as one to a grown group most likely would be.
         linked, sizes = by_item(links), groups.sizes
         fragile = [own for own in linked if len(own) > 1 or sizes[own[0].first] == 1]
         self._linked_share, self._fragile_share = (

@@ -1,5 +1,6 @@
 """Test the links that subset sums have guessed. Nothing later can undo a false one."""
 
+import math
 from collections import Counter
 from itertools import chain, pairwise
 
@@ -12,15 +13,21 @@ from cutquery.batches.sets import Sets
 # A weight with fewer bits above its noise could fit a sum by chance.
 _FAINT_BITS = 14
 # The classes into which a wave's groups are dealt. Each costs two calls, and more let fewer false links by.
-_LEAST_CLASSES, _LINKS_A_CLASS = 5, 10
+_LEAST_CLASSES, _LINKS_A_CLASS = 5, 20
+# After a false guess, this many links are tested singly before sums are trusted again.
+_PROBATION = 150
 
 
 class Prover:
-    """Tests links in pools until that has let a guess down, and from then on each by itself."""
+    """Tests links by their sums while it trusts those, and otherwise each by itself."""
 
     def __init__(self, is_discrete: bool) -> None:
         # Steps of one size give weights that repeat, and sums that fit by coincidence.
-        self.trusts_sums = not is_discrete
+        self._probation = math.inf if is_discrete else 0
+
+    @property
+    def trusts_sums(self) -> bool:
+        return self._probation <= 0
 
     def proved(self, lineup: Lineup, groups: Sets, links: list[Link]) -> Steps[list[Link]]:
         classes = _dealt(links)
@@ -34,9 +41,10 @@ class Prover:
         singly = [link for link in links if link in doubtful or link.item in failed_items]
         readings = yield from together(_probe(lineup, groups, [link]).of(link.item) for link in singly)
         false = {link for link, reading in zip(singly, readings, strict=True) if not reading.is_clear}
-        # An item with one strong link is misplaced only by a function that is flat in places.
+        self._probation -= len(links)
+        # A function that is flat in places misplaces even items with one strong link, and can fool the sums.
         if any(own[0] in false - doubtful for own in by_item(links) if len(own) == 1):
-            self.trusts_sums = False
+            self._probation = max(self._probation, _PROBATION)
         return [link for link in links if link not in false]
 
 
