@@ -127,7 +127,7 @@ class Oracle:
         batch_size: int = 100,
         timeout: float | None = 60,
     ) -> Self:
-        """A program that stays alive, and answers lines on its standard input (see docs/oracles.md).
+        """A program that stays alive, and answers lines on its standard input (see docs/programs.md).
 
         A string is split into words, but no shell runs it. Without `vertices` the program is asked for
         them. `timeout` is the seconds that one batch of at most `batch_size` sets may take.
@@ -158,7 +158,7 @@ class Oracle:
         proxy_auth_env: str | None = None,
         ca_file: str | os.PathLike[str] | None = None,
     ) -> Self:
-        """A service that answers `POST {url}/cuts`, as `cutquery serve` does (see docs/oracles.md).
+        """A service that answers `POST {url}/cuts`, as `cutquery serve` does (see docs/http.md).
 
         Without `vertices` the service is asked for them. A request that fails, or is silent for `timeout`
         seconds, is tried `retries` more times.
@@ -299,10 +299,16 @@ class Oracle:
 
     @property
     def _declaration(self) -> Declaration:
-        unit = self._source.unit
-        tolerance = Fraction(self.tolerance) / unit
-        relative, number_type = Fraction(self.relative_tolerance), self._source.number_type
-        return Declaration(len(self.vertices), self.weights, tolerance, relative, unit, number_type)
+        source = self._source
+        return Declaration(
+            len(self.vertices),
+            self.weights,
+            tolerance=Fraction(self.tolerance) / source.unit,
+            relative_tolerance=Fraction(self.relative_tolerance),
+            unit=source.unit,
+            number_type=source.number_type,
+            only_rounds=source.only_rounds,
+        )
 
     def close(self) -> None:
         self._source.close()
