@@ -1,4 +1,4 @@
-"""A program in any language that answers on its standard output. docs/oracles.md has the protocol."""
+"""A program in any language that answers on its standard output. docs/programs.md has the protocol."""
 
 import os
 import shlex

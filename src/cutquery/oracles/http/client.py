@@ -1,4 +1,4 @@
-"""An HTTP service that answers batches in JSON. docs/oracles.md has the protocol."""
+"""An HTTP service that answers batches in JSON. docs/http.md has the protocol."""
 
 import json
 import re
