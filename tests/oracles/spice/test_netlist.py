@@ -113,6 +113,7 @@ def ohms(oracle):
             for value in ("4k7", "4k7ohm", "r=4k7", "R = 4K7Ω", "{2*2k35}", "4.7e+3R")
         ],
         ("R1 a 0 4R7", 4.7),
+        ("R1 a 0 1k tc1=0.01\n.options temp=37,rshunt=1", 1100),
         ("R1 a 0 2meg2", 2.2e6),
         ("R1 a 0 4m7", 0.0047),
         ("R1 a 0 1M", 0.001),

@@ -94,7 +94,7 @@ def _matrix_edges(matrix: Any) -> EdgeList:
 def _array(matrix: Any) -> NDArray[Any]:
     if isinstance(matrix, np.ndarray):
         return np.asarray(np.ma.filled(matrix, 0))  # a masked entry is no edge
-    if hasattr(matrix, "__array__"):
+    if hasattr(matrix, "__array__") and hasattr(matrix, "dtype"):  # which a table has not
         return on_host(matrix)
     if not isinstance(matrix, list | tuple):
         raise InputError(

@@ -19,7 +19,9 @@ _OF_ACTIVE_PARTS = re.compile(
 )
 _OPTIONS = (".opt", ".option", ".options")
 # The options that change resistances. The others only steer the simulator.
-_PHYSICAL_OPTION = re.compile(r"(?<![\w{])(temp|tnom|scale)\b\s*=?\s*(\{[^}]*\}|'[^']*'|\S+)", re.IGNORECASE)
+_PHYSICAL_OPTION = re.compile(
+    r"(?<![\w{])(temp|tnom|scale)\b\s*=?\s*(\{[^}]*\}|'[^']*'|(?:[^\s,]|,\d)+)", re.IGNORECASE
+)
 
 
 def network_cards(path: object, leave_out: object) -> list[str]:
