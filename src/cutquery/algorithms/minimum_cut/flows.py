@@ -12,15 +12,14 @@ import numpy as np
 from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.batches.arrays import Indices, indices
 
-# Cores are started until failed searches have covered the graph this many times. More is slower, and may
-# merge more.
-_MOST_FAILED_SCANS = 30
+# Cores are started until the graph has been scanned this many times. More is slower, and may merge more.
+_MOST_SCANS = 50
 
 
 def lightest_cut(n: int, edges: Edges, below: int) -> tuple[int, Indices | None]:
     """The minimum cut and one side of it, or (below, None) if no cut is lighter than that."""
     network, side = _Network(n, edges), None
-    order = list(network.breadth_first(0))
+    order = list(network.depth_first(0))
     if len(order) < n:
         return 0, indices(order)
     core = {0}
@@ -37,13 +36,14 @@ def well_connected(n: int, edges: Edges, least: int) -> tuple[Indices, Indices]:
     network = _Network(n, edges)
     degrees = [sum(spare.values()) for spare in network.spare]
     waiting = {vertex for vertex in range(n) if degrees[vertex] >= least}
-    leader, patience = np.arange(n), _MOST_FAILED_SCANS * n
+    leader, patience = np.arange(n), _MOST_SCANS * n
     for first in sorted(waiting, key=lambda vertex: (-degrees[vertex], vertex)):
         if first not in waiting or patience < 0:
             continue
         waiting.remove(first)
         core, parted = {first}, set[int]()
-        for vertex in network.breadth_first(first):
+        for vertex in network.depth_first(first):
+            patience -= 1
             if vertex in waiting and vertex not in parted:
                 before = len(network.pushes)
                 flow, stuck = network.send(vertex, core, least)
@@ -68,13 +68,14 @@ class _Network:
             self.spare[u][v] = self.spare[v][u] = self.spare[u].get(v, 0) + weight
         self.pushes: list[tuple[int, int, int]] = []
 
-    def breadth_first(self, first: int) -> Iterator[int]:
-        order, seen = [first], {first}
-        for vertex in order:
-            yield vertex
-            new = [other for other in self.spare[vertex] if other not in seen]
-            seen.update(new)
-            order += new
+    def depth_first(self, first: int) -> Iterator[int]:
+        """In this order a core grows one way round a ring, and never has to turn the ring's flow back."""
+        stack, seen = [first], set()
+        while stack:
+            if (vertex := stack.pop()) not in seen:
+                seen.add(vertex)
+                stack += self.spare[vertex]
+                yield vertex
 
     def send(self, source: int, core: set[int], wanted: int) -> tuple[int, list[int]]:
         """The flow sent, up to `wanted`. If it is less, also a set around the source with that cut."""

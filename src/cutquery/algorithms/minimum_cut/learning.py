@@ -1,6 +1,7 @@
 """Learn edges between parts, by running other algorithms on views."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,11 +10,11 @@ from cutquery.algorithms.auto.method import auto
 from cutquery.algorithms.hints.claims import Claims
 from cutquery.algorithms.hints.methods import every_edge_from, forest_from
 from cutquery.algorithms.minimum_cut.contraction import Contraction, joined, pair_numbers
-from cutquery.algorithms.toolkit.findings import Edges
+from cutquery.algorithms.toolkit.findings import Edges, Findings
 from cutquery.algorithms.toolkit.measure import pair_weights, weights_into
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps
-from cutquery.algorithms.toolkit.views import restricted, without
+from cutquery.algorithms.toolkit.views import View, restricted, without
 from cutquery.batches.arrays import Indices
 from cutquery.batches.sets import Sets
 
@@ -54,7 +55,7 @@ class Learner:
     def _learn(self, algorithm: Algorithm[None], parts: Indices) -> Steps[None]:
         state = self._state
         if not state.graph.noise:
-            unknown = without(state.graph, state.known)
+            unknown = without(state.graph, state.known) if len(state.known.u) else _afresh(state.graph)
             yield from state.view.run(lambda _: unknown.run(partial(_among, parts, algorithm, state.add)))
             return
         # Taking inexact weights out would add their errors to every answer, so known edges are learned again.
@@ -84,8 +85,10 @@ class Learner:
 def _among(
     parts: Indices, algorithm: Algorithm[None], record: Callable[[Edges], None], graph: Problem
 ) -> Steps[None]:
-    if len(parts) == graph.n:
-        view = without(graph, graph.found.edges.take(slice(0)))  # the same graph, with nothing found
-    else:
-        view = yield from restricted(graph, parts)
+    view = _afresh(graph) if len(parts) == graph.n else (yield from restricted(graph, parts))
     yield from view.run(algorithm, lambda edges: record(view.outer_edges(edges)))
+
+
+def _afresh(graph: Problem) -> View:
+    """The same graph, with nothing found."""
+    return View(replace(graph, found=Findings(graph.degrees)), Sets.singletons(np.arange(graph.n)))
