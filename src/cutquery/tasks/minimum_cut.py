@@ -9,10 +9,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from cutquery.algorithms.checks.sanity import sets_before_degrees
+from cutquery.algorithms.minimum_cut.bounds import Bounds
 from cutquery.algorithms.minimum_cut.contraction import Contraction
-from cutquery.algorithms.minimum_cut.method import search_for_minimum
+from cutquery.algorithms.minimum_cut.hinted import ask_hinted_sides
+from cutquery.algorithms.minimum_cut.method import search_by_merging
+from cutquery.algorithms.minimum_cut.readings import is_too_coarse_to_merge, search_by_readings
+from cutquery.algorithms.relative.intervals import Gauge
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.algorithms.toolkit.steps import Steps, relayed
 from cutquery.batches.arrays import Indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
@@ -73,24 +77,35 @@ def minimum_cut(oracle: Oracle, *, hint: Any = None, **options: Unpack[Options])
     if run.n < 2:
         raise InputError(f"a cut needs at least two vertices, and this oracle has {run.n}")
     hinted, all_edges = read_hint(hint, oracle), reconstruction_named("auto", oracle)
-    state: Contraction | None = None
+    claims = hinted.claims(oracle)
+    bounds: Bounds | None = None
 
     def search(problem: Problem) -> Steps[None]:
-        nonlocal state
-        state = Contraction(problem)
-        return search_for_minimum(state, all_edges, hinted.claims(oracle), hinted.closed_set)
+        nonlocal bounds
+        if run.scale.is_relative and is_too_coarse_to_merge(problem):
+            bounds = Bounds(problem)
+            steps = search_by_readings(bounds, Gauge(*run.scale.relative_errors()), (hinted.u, hinted.v))
+        else:
+            bounds = Contraction(problem)
+            steps = search_by_merging(bounds, all_edges, claims)
+        return relayed(_after(ask_hinted_sides(problem, claims, hinted.closed_set), steps), bounds.watch)
 
     try:
         solve(run, search, spanning=False, stop_at_zero=True)
     except ZeroCut as zero:
         run.complete = True
         return _result(run, zero.members, lower_bound=0)
-    if state is None:
+    if bounds is None:
         return _result_before_degrees(run)
-    side = state.side
-    if state.asking is not None:
-        side = _lightest(run, [Batch.of(Sets.of([side])), state.asking])
-    return _result(run, side, state.lower_bound())
+    side = bounds.side
+    if bounds.asking is not None:
+        side = _lightest(run, [Batch.of(Sets.of([side])), bounds.asking])
+    return _result(run, side, bounds.lower_bound())
+
+
+def _after(first: Steps[None], second: Steps[None]) -> Steps[None]:
+    yield from first
+    yield from second
 
 
 def _result_before_degrees(run: Run) -> MinimumCut:
@@ -125,14 +140,11 @@ def _result(run: Run, side: Indices, lower_bound: int) -> MinimumCut:
     """The value comes straight from the side's answer, which is finer than the amount that was made of it."""
     scale, answer = run.scale, _answer(run, side)
 
-    def amount_of(cut: Answer) -> Fraction:
-        return scale.cross(cut, cut, 0)
-
-    value, own_error = amount_of(answer), Fraction(0)
+    value, own_error = scale.amount(answer), Fraction(0)
     if scale.quantum is not None:
         value = Fraction(round(value / scale.quantum) * scale.quantum)
     elif scale.noise:
-        own_error = amount_of(scale.error_of(exact(answer), len(side)))
+        own_error = scale.amount(scale.error_of(exact(answer), len(side)))
         if scale.is_zero(answer):
             value, own_error = Fraction(0), max(value + own_error, own_error)
     least = min(Fraction(lower_bound), value)

@@ -10,16 +10,33 @@ from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, driven, relayed
 
 
-def opened(graph, noise=0):
-    """A fresh state, and a function that runs its steps on exact answers."""
-    degrees = np.array([graph.degree(vertex, "weight") for vertex in range(len(graph))])
-    state = Contraction(Problem(degrees, noise, None, np.random.default_rng(0), Findings(degrees)))
+def cuts_of(weights, masks):
+    return ((masks @ weights) * ~masks).sum(axis=1)
+
+
+def lightest_by_brute_force(weights, part_of):
+    """Of the cuts that split no part."""
+    choices = np.arange(1, 2 ** part_of.max())
+    return cuts_of(weights, choices[:, None] >> part_of & 1 == 1).min(initial=10**9)
+
+
+def opened_matrix(weights, noise, rng):
+    """A fresh state, and a function that runs its steps on answers that are off by all of the noise."""
+
+    def readings(masks):
+        return cuts_of(weights, masks) + noise * rng.choice([-1, 1], len(masks))
 
     def answer(batch):
-        sets = (batch.members(query).tolist() for query in range(len(batch)))
-        return np.array([nx.cut_size(graph, members, weight="weight") for members in sets], np.int64)
+        return readings(np.array(list(batch.masks(len(weights)))))
 
+    degrees = readings(np.eye(len(weights), dtype=bool))
+    state = Contraction(Problem(degrees, noise, None, rng, Findings(degrees)))
     return state, lambda steps: driven(relayed(steps, state.watch), answer)
+
+
+def opened(graph, noise=0):
+    weights = nx.to_numpy_array(graph, range(len(graph)), dtype=np.int64)
+    return opened_matrix(weights, noise, np.random.default_rng(0))
 
 
 def weighted(graph, weight):
@@ -29,6 +46,28 @@ def weighted(graph, weight):
 
 def edges_of(*triples):
     return Edges(*np.array(triples).T)
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_merging_keeps_a_minimum_cut_in_thousands_of_graphs_with_ties(noise):
+    """Whatever edges are known, the lightest of the best cut and of all cuts between parts is the minimum."""
+    rng, merged = np.random.default_rng(noise), 0
+    for _ in range(1500):
+        n = int(rng.integers(4, 11))
+        half, step = rng.integers(2, size=n), 10 if noise else 2
+        is_joined = rng.random((n, n)) < np.where(half[:, None] == half, 0.9, 0.2)
+        upper = np.triu(is_joined * rng.integers(1, 3, (n, n)) * step, 1)
+        weights = upper + upper.T
+        state, run = opened_matrix(weights, noise, rng)
+        u, v = np.nonzero(upper * (rng.random((n, n)) < rng.choice([0.4, 0.8, 1])))
+        state.note_crosses(Edges(u, v, upper[u, v] + noise * rng.choice([-2, 2], len(u))))
+        run(state.merge())
+        least = lightest_by_brute_force(weights, np.arange(n))
+        assert state.lower_bound() <= least
+        if least < state.target:
+            assert lightest_by_brute_force(weights, state.part_of) == least
+            merged += state.graph.n < n
+    assert merged > 20
 
 
 def test_a_part_that_two_others_hold_joins_only_one():

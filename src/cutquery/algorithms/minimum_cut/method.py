@@ -6,17 +6,12 @@ import numpy as np
 
 from cutquery.algorithms.hints.claims import Claims
 from cutquery.algorithms.minimum_cut.contraction import PARTS_STAGE, Contraction
-from cutquery.algorithms.minimum_cut.flows import lightest_cut
 from cutquery.algorithms.minimum_cut.forecast import EdgeSample, Forecast, sample_edges
 from cutquery.algorithms.minimum_cut.growing import absorb, scout
 from cutquery.algorithms.minimum_cut.learning import Learner
-from cutquery.algorithms.toolkit.findings import Edges
-from cutquery.algorithms.toolkit.measure import cuts
 from cutquery.algorithms.toolkit.problem import Algorithm
-from cutquery.algorithms.toolkit.steps import Meter, Steps, relayed, staged
-from cutquery.batches.arrays import Indices, indices
+from cutquery.algorithms.toolkit.steps import Meter, Steps, staged
 from cutquery.batches.batch import Batch
-from cutquery.batches.sets import Sets
 
 # Among fewer parts, learning every edge costs less than finding out whether something else would.
 _FEWEST_PARTS = 24
@@ -30,28 +25,12 @@ _SCOUT_PRICE = 1.5
 _REGION_GROWTH, _LARGEST_REGION = 1.5, 0.75
 # Another forest is learned only if the last left no more than this share of the parts.
 _SLOWEST_PEELING = 0.75
-# Claimed weights are rounded to whole numbers up to this, to find their own minimum cut.
-_HEAVIEST_CLAIM = 1 << 32
 
 
-def search_for_minimum(
-    state: Contraction, all_edges: Algorithm[None], claims: Claims, hinted_side: Indices
-) -> Steps[None]:
-    """Leave the minimum cut in `state`. `all_edges` is the reconstruction to use."""
-    yield from relayed(staged("hint", _ask_hinted_sides(state, claims, hinted_side)), state.watch)
+def search_by_merging(state: Contraction, all_edges: Algorithm[None], claims: Claims) -> Steps[None]:
+    """Leave the minimum cut in `state`, which must watch these steps. `all_edges` is a reconstruction."""
     meter = Meter(_new_queries)
-    steps = _search(state, Learner(state, all_edges, claims), meter, claims.is_unit)
-    yield from meter.watching(relayed(steps, state.watch))
-
-
-def _ask_hinted_sides(state: Contraction, claims: Claims, hinted_side: Indices) -> Steps[None]:
-    """Ask the side that is given, and the one that would be lightest if the claims were the graph."""
-    sides: list[Indices | None] = [hinted_side]
-    if len(claims):
-        shares = np.ones(len(claims)) if claims.weights is None else claims.weights
-        edges = Edges(claims.u, claims.v, indices(np.ceil(shares * _HEAVIEST_CLAIM)))
-        sides.append(lightest_cut(state.graph.n, edges, int(edges.weights.sum()) + 1)[1])
-    yield from cuts(state.graph, Sets.of(side for side in sides if side is not None))
+    yield from meter.watching(_search(state, Learner(state, all_edges, claims), meter, claims.is_unit))
 
 
 def _new_queries(batch: Batch) -> int:
