@@ -202,3 +202,27 @@ def test_weights_at_the_tolerance_are_given_up_sooner_than_asking_every_pair_twi
         cq.spanning_forest(cq.Oracle.from_mask(cut, 120, tolerance=1), method, rng=0)
     assert all(graph.has_edge(u, v) for u, v, _ in caught.value.partial.edges)
     assert len(asked) < 120 * 119
+
+
+@pytest.mark.parametrize("shape", ["tree", "random", "dense"])
+def test_a_declared_tolerance_holds_every_weight_to_one_and_a_half_times_itself(weighted_method, shape):
+    graph, rng = make_graph(shape, "floats", 60, seed=9), random.Random(9)
+    cut = summing(graph, convert=lambda answer: answer + rng.choice([-1e-9, 1e-9]))
+    forest = cq.spanning_forest(cq.Oracle.from_mask(cut, 60, tolerance=1e-9), weighted_method, rng=9)
+    for (u, v, weight), bound in zip(forest.edges, forest.weight_errors, strict=True):
+        assert abs(weight - graph[u][v]["weight"]) <= bound <= 1.5001 * forest.resolution
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
+def test_rounded_weights_are_within_their_bounds(weighted_method, dtype):
+    n, orders = (8, 0.3) if dtype is np.float16 else (60, 3)
+    for seed, shape in enumerate(["tree", "grid", "random"]):
+        rng = random.Random(seed)
+        graph = make_graph(shape, "unit", n, seed)
+        reweighed(graph, lambda u, v, rng=rng: float(dtype(10 ** rng.uniform(0, orders))))
+        forest = cq.spanning_forest(
+            cq.Oracle.from_mask(summing(graph, dtype), len(graph)), weighted_method, rng=seed
+        )
+        assert len(forest.components) == nx.number_connected_components(graph)
+        for (u, v, weight), bound in zip(forest.edges, forest.weight_errors, strict=True):
+            assert abs(weight - graph[u][v]["weight"]) <= min(bound, 1.5 * forest.resolution)

@@ -171,3 +171,50 @@ def test_what_is_no_ferromagnet(energy, message):
 def test_too_few_vertices_for_an_edge(n):
     for oracle in (cq.Oracle.from_ising(lambda s: 0.5, n), cq.Oracle.from_laplacian(np.zeros((n, n)))):
         assert len(cq.spanning_forest(oracle).components) == n
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 6, 9, 40])
+@pytest.mark.parametrize("offset", [0, 100])
+def test_an_energy_that_was_single_precision_before_it_became_a_float(n, offset):
+    for seed in range(6):
+        graph = make_graph("tree" if seed % 2 else "sparse", "tenths", n, seed)
+        couplings = nx.to_numpy_array(graph, dtype=np.float32)
+
+        def energy(spins, couplings=couplings):
+            spins = spins.astype(np.float32)
+            return (offset - spins @ couplings @ spins / 2).item()
+
+        found = cq.reconstruct(cq.Oracle.from_ising(energy, n), rng=seed)
+        assert nx.utils.edges_equal(found.to_networkx().edges, graph.edges)
+        assert all(abs(weight - couplings[u, v]) <= 1.5 * found.resolution for u, v, weight in found.edges)
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [[1e9, 1e9, 1024], [2**19] * 11 + [1], [2**11] * 11 + [2**-8]],
+    ids=["round", "whole", "dyadic"],
+)
+def test_exact_energies_with_few_digits_keep_their_light_couplings(weights):
+    graph = nx.cycle_graph(len(weights))
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
+    couplings = nx.to_numpy_array(graph)
+    oracle = cq.Oracle.from_ising(lambda s: -s @ couplings @ s / 2, len(graph))
+    assert oracle.tolerance < min(weights) / 1e6
+    if len(weights) == 3:
+        assert sorted(weight for _, _, weight in cq.reconstruct(oracle, rng=0).edges) == sorted(weights)
+
+
+def test_a_guess_at_single_precision_calls_no_coupling_a_gap():
+    couplings = np.array([[0, 1e9, 0], [1e9, 0, 64], [0, 64, 0]])
+    with pytest.raises(cq.PrecisionError, match="precision ran out"):
+        cq.spanning_forest(cq.Oracle.from_ising(lambda s: -s @ couplings @ s / 2, 3))
+
+
+def test_a_product_that_was_single_precision_before_it_became_doubles():
+    graph = islands("tenths")
+    laplacian = nx.laplacian_matrix(graph).astype(np.float32)
+    operator = LinearOperator(
+        laplacian.shape, lambda x: (laplacian @ x.astype(np.float32)).astype(float), dtype=float
+    )
+    forest = cq.spanning_forest(cq.Oracle.from_laplacian(operator), rng=0)
+    assert set(forest.components) == set(map(frozenset, nx.connected_components(graph)))

@@ -21,7 +21,7 @@ RelativeMethod = Callable[[Problem, Gauge, Pairs, Callable[[], int]], Steps[T]]
 # Up to this many vertices, this method's few rounds are worth more than the queries that another might save.
 _FEW_VERTICES = 500
 # Other methods know one bound for all errors, and work well where a typical degree is this many times that.
-_CLEAR_OF_NOISE = 256
+_CLEAR_OF_NOISE = 64
 
 
 def one_bound_will_do(problem: Problem) -> bool:

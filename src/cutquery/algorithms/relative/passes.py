@@ -73,33 +73,39 @@ def ask_pairs(
 
 
 def weigh_pairs(ledger: Ledger, u: Indices, v: Indices, is_wanted: Filter) -> Steps[None]:
-    for lot in _lots(Tiles.pairs(u, v), ledger.room, queries_a_tile=1):
-        yield from ledger.measure(lot[is_wanted(lot)])
+    pairs = Tiles.pairs(u, v)
+    for lot in _lots(ledger, np.arange(len(pairs)), queries_each=1):
+        yield from ledger.measure(pairs[lot][is_wanted(pairs[lot])])
 
 
 def run_pass(ledger: Ledger, tiles: Tiles, is_wanted: Filter, choose: Choice) -> Steps[float]:
     """Returns the most weight that can be in a wanted tile, where the pass went no further."""
+
+    def follow(tiles: Tiles, weights: Intervals, is_measured: Flags) -> Steps[float]:
+        wanted, is_last_word = is_wanted(tiles), tiles.is_pair & is_measured
+        chosen = wanted & ~is_last_word & choose(tiles, weights)
+        most_left = float(weights.high[wanted & ~chosen].max(initial=0))
+        heaviest_first = np.flatnonzero(chosen)[np.argsort(-weights.middle[chosen], kind="stable")]
+        for lot in _lots(ledger, heaviest_first, _QUERIES_A_TILE):
+            parts = yield from staged("narrow", _narrow(ledger, tiles[lot], weights[lot]))
+            most_left = max(most_left, (yield from follow(*parts)))
+        return most_left
+
     most_left = 0.0
-    for lot in _lots(tiles, ledger.room, _QUERIES_A_TILE):
-        lot = lot[is_wanted(lot)]
-        weights = yield from staged("tiles", ledger.measure(lot))
-        is_measured = np.ones(len(lot), bool)
-        while len(lot):
-            wanted, is_last_word = is_wanted(lot), lot.is_pair & is_measured
-            chosen = wanted & ~is_last_word & choose(lot, weights)
-            most_left = weights.high[wanted & ~chosen].max(initial=most_left)
-            narrowing = _narrow(ledger, lot[chosen], weights[chosen])
-            lot, weights, is_measured = yield from staged("narrow", narrowing)
+    neighbours_together = np.lexsort(tiles.first.T[::-1])  # they share their blocks
+    for lot in _lots(ledger, neighbours_together, _QUERIES_A_TILE):
+        some = tiles[lot][is_wanted(tiles[lot])]
+        weights = yield from staged("tiles", ledger.measure(some))
+        most_left = max(most_left, (yield from follow(some, weights, np.ones(len(some), bool))))
     return most_left
 
 
-def _lots(tiles: Tiles, room: Callable[[], int], queries_a_tile: int) -> Iterator[Tiles]:
-    """No more at a time than the budget can take to their edges. Neighbours share their blocks."""
-    tiles = tiles[np.lexsort(tiles.first.T[::-1])]
-    while len(tiles):
-        size = min(max(room() // queries_a_tile, 1), _MOST_TILES_AT_ONCE)
-        yield tiles[:size]
-        tiles = tiles[size:]
+def _lots(ledger: Ledger, places: Indices, queries_each: int) -> Iterator[Indices]:
+    """No more at a time than the budget can take to their edges."""
+    while len(places):
+        size = min(max(ledger.room() // queries_each, 1), _MOST_TILES_AT_ONCE)
+        yield places[:size]
+        places = places[size:]
 
 
 def _narrow(ledger: Ledger, tiles: Tiles, weights: Intervals) -> Steps[tuple[Tiles, Intervals, Flags]]:
