@@ -5,7 +5,16 @@ import pytest
 import cutquery as cq
 from cutquery.tasks.methods import METHODS
 
+
+def hinted_forest(oracle, **options):
+    """Each vertex is guessed to be joined to the next three."""
+    labels = list(oracle.vertices)
+    hint = [(u, v) for i, u in enumerate(labels) for v in labels[i + 1 : i + 4]]
+    return cq.spanning_forest(oracle, hint=hint, **options)
+
+
 TASKS = {f"forest-{method}": partial(cq.spanning_forest, method=method) for method in METHODS}
+TASKS |= {"no edges": cq.components, "mincut": cq.minimum_cut, "hinted": hinted_forest}
 TASKS |= {"components": cq.connected_components, "connected": cq.is_connected, "reconstruct": cq.reconstruct}
 
 

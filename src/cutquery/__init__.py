@@ -22,7 +22,11 @@ if TYPE_CHECKING:
     from cutquery.tasks.connected import is_connected as is_connected
     from cutquery.tasks.forest import connected_components as connected_components
     from cutquery.tasks.forest import spanning_forest as spanning_forest
+    from cutquery.tasks.minimum_cut import MinimumCut as MinimumCut
+    from cutquery.tasks.minimum_cut import minimum_cut as minimum_cut
     from cutquery.tasks.reconstruct import reconstruct as reconstruct
+    from cutquery.tasks.variable_groups import VariableGroups as VariableGroups
+    from cutquery.tasks.variable_groups import variable_groups as variable_groups
 
 # Each public name is imported on first use, so that the command starts without NumPy and SciPy.
 _HOMES = {
@@ -32,17 +36,21 @@ _HOMES = {
     "CutQueryError": "errors",
     "Forest": "results",
     "InputError": "errors",
+    "MinimumCut": "tasks.minimum_cut",
     "Oracle": "oracles.oracle",
     "OracleError": "errors",
     "PrecisionError": "errors",
     "Progress": "results",
     "components": "tasks.components",
+    "VariableGroups": "tasks.variable_groups",
     "connected_components": "tasks.forest",
     "is_connected": "tasks.connected",
+    "minimum_cut": "tasks.minimum_cut",
     "plot_forest": "plotting",
     "read_graph": "files.reading",
     "reconstruct": "tasks.reconstruct",
     "spanning_forest": "tasks.forest",
+    "variable_groups": "tasks.variable_groups",
     "weigh_coins": "tasks.coins",
 }
 __all__ = list(_HOMES)

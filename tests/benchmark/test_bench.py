@@ -5,9 +5,10 @@ import networkx as nx
 import pytest
 from click.testing import CliRunner
 
+from cutquery.benchmark.checks import fault_in
 from cutquery.benchmark.graphs import SHAPES, WEIGHTS, make_graph
 from cutquery.benchmark.plot import plot_rows
-from cutquery.benchmark.runs import checked_run, fault_in, run_all
+from cutquery.benchmark.runs import checked_run, run_all
 from cutquery.cli import main
 
 
@@ -96,3 +97,21 @@ def test_mistakes_are_named(words, message):
     result = CliRunner().invoke(main, ["bench", *words.split()])
     assert result.exit_code == 2
     assert message in result.output
+
+
+@pytest.mark.parametrize("law", ["small", "decimal", "float"])
+def test_the_other_tasks_are_run_and_checked(law):
+    tasks = ["components", "hinted", "mincut"]
+    assert [row.method for row in run_all(tasks, ["grid", "tiny"], [law], [30], [1])] == 2 * tasks
+
+
+def test_wrong_components_and_cuts_are_caught():
+    graph = make_graph("tiny", "small", 30, 1)
+    result, _ = checked_run(graph, "components", 1)
+    first, second, *rest = result.components
+    assert fault_in(replace(result, components=(first | second, *rest)), graph)
+    assert fault_in(replace(result, components=(first | second, frozenset(), *rest)), graph)
+    graph = make_graph("path", "wide", 30, 1)
+    cut, _ = checked_run(graph, "mincut", 1)
+    assert fault_in(replace(cut, value=cut.value + 1), graph)
+    assert fault_in(replace(cut, side=frozenset(range(0, 30, 2))), graph)

@@ -185,3 +185,65 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(terminal)
     assert b"% joined" in shown
     assert json.loads(done.stdout)["components"] == 3
+
+
+def test_components_without_edges():
+    facts = facts_of("components pipes.csv --no-edges -o parts.csv")
+    assert (facts["members"], "edges" in facts) == ([["a", "b", "c"], ["x", "y"], ["z"]], False)
+    assert Path("parts.csv").read_text().split() == [
+        "vertex,component",
+        "a,0",
+        "b,0",
+        "c,0",
+        "x,1",
+        "y,1",
+        "z,2",
+    ]
+    assert "3 components" in run("components pipes.csv --no-edges -o parts.graphml").stdout
+    assert nx.read_graphml("parts.graphml").nodes["y"] == {"component": 1}
+    assert "--no-edges" in run("components pipes.csv --no-edges --plot parts.png", status=2).stderr
+
+
+@pytest.mark.parametrize("saved", ["saved.csv", "saved.json", "saved.graphml"])
+def test_a_saved_forest_is_a_hint(saved):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(60, 170, seed=1), {0: "=A1", 1: "-5"})
+    nx.write_edgelist(graph, "hidden.txt", data=False)
+    first = facts_of(f"forest hidden.txt --seed 1 -o {saved}")
+    again = facts_of(f"forest hidden.txt --seed 2 --hint {saved}")
+    assert {frozenset(edge[:2]) for edge in again["edges"]} == {
+        frozenset(edge[:2]) for edge in first["edges"]
+    }
+    assert again["queries"] < 2.3 * 60
+
+
+def test_reconstruct_lists_the_differences_from_a_design():
+    Path("design.csv").write_text("from,to,weight\na,b,0.1\nb,c,5\nc,x,1\n")
+    lines = run("reconstruct pipes.csv --hint design.csv").stdout.splitlines()
+    assert lines[4:10] == [
+        "Missing: 1 edge",
+        "  c -- x",
+        "Unexpected: 1 edge",
+        "  x -- y  3",
+        "Of another weight: 1 edge",
+        "  b -- c  2, hinted 5",
+    ]
+    facts = facts_of("reconstruct pipes.csv --hint design.csv")
+    assert (facts["missing"], facts["changed"]) == ([["c", "x"]], [["b", "c", 2, 5]])
+    assert "The graph is as hinted" in run("reconstruct pipes.csv --hint pipes.csv").stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("hint.csv", "from,to\na,q\n", "names 'q'"),
+        ("hint.json", "[1]", "no saved result"),
+        ("hint.json", '{"edges": [["a", "b", -1]]}', "must not be negative"),
+    ],
+)
+def test_a_bad_hint_file_is_named(name, text, cause):
+    Path(name).write_text(text)
+    assert cause in run(f"forest pipes.csv --hint {name}", status=2).stderr
+
+
+def test_a_stopped_run_with_a_journal_says_that_the_edges_will_come():
+    assert "the edges will come" in run("forest random.txt --max-queries 70 --journal j", status=3).stdout

@@ -1,3 +1,6 @@
+import math
+
+import networkx as nx
 import pytest
 from support import Counted, assert_real_edges, make_graph
 
@@ -16,17 +19,52 @@ def test_the_budget_is_never_exceeded_and_what_is_found_is_true(task):
         assert "incomplete" in repr(result)
         if isinstance(result, cq.Connectivity):
             assert (result.connected, result.witness, bool(result)) == (None, None, False)
+        elif isinstance(result, cq.MinimumCut):
+            assert result.lower_bound <= nx.stoer_wagner(GRAPH)[0] <= result.value
         else:
-            assert_real_edges(GRAPH, result.edges)
+            assert_real_edges(GRAPH, getattr(result, "edges", ()))
             assert sum(map(len, result.components)) == len(GRAPH)
     assert task(Counted(GRAPH).oracle(weights="unit"), rng=1, max_queries=whole.queries) == whole
 
 
-def test_a_budget_that_ends_in_the_first_phase_still_buys_edges(weighted_method):
+def test_a_budget_that_ends_in_the_first_phase_still_buys_edges():
     graph = make_graph("random", "wide", 1000, seed=2)
-    forest = cq.spanning_forest(cq.Oracle.from_graph(graph), weighted_method, rng=2, max_queries=1300)
+    forest = cq.spanning_forest(cq.Oracle.from_graph(graph), "randomized", rng=2, max_queries=1300)
     assert_real_edges(graph, forest.edges)
     assert len(forest.components) == 1000 - len(forest.edges) < 1000
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+@pytest.mark.parametrize(
+    ("shape", "law", "n"),
+    [
+        ("random", "wide", 300),
+        ("path", "unit", 300),
+        ("star", "small", 120),
+        ("tiny components", "small", 60),
+    ],
+)
+def test_a_budget_buys_the_edges_that_it_owes(method, shape, law, n):
+    graph = make_graph(shape, law, n, seed=2)
+    n, whole = len(graph), len(graph) - nx.number_connected_components(graph)
+    for budget in n + 40, 2 * n, 3 * n, n * 14 // 3, 7 * n:
+        forest = cq.spanning_forest(cq.Oracle.from_graph(graph), method, rng=2, max_queries=budget)
+        assert_real_edges(graph, forest.edges)
+        assert len(forest.edges) >= min((budget - n) // (3 * math.log2(n)), whole)
+
+
+def test_a_run_that_has_bought_its_edges_goes_on_to_the_end():
+    graph = nx.empty_graph(300)
+    graph.add_edges_from((v, 299 - v) for v in range(12))
+    assert cq.spanning_forest(cq.Oracle.from_graph(graph), "search", rng=1, max_queries=500).complete
+
+
+def test_a_stopped_run_with_a_journal_says_that_the_edges_will_come(journal):
+    oracle = Counted(GRAPH).oracle()
+    assert "kept in the journal, and the edges will come" in repr(
+        cq.spanning_forest(oracle, max_queries=50, journal=journal)
+    )
+    assert "journal" not in repr(cq.spanning_forest(oracle, max_queries=50))
 
 
 def test_the_budget_counts_across_restarts(task, journal):

@@ -206,3 +206,23 @@ def test_a_sheet_is_told_after_the_options_have_changed():
     answered = fill()
     cutquery("ask", "run.journal", "other.csv", "--task", "connected")
     assert f"{answered} new answers" in cutquery("tell", *FILES).stderr
+
+
+def test_components_without_edges_and_the_minimum_cut():
+    start("--task", "components", "--no-edges")
+    result, _ = finish()
+    assert set(map(frozenset, result["members"])) == set(map(frozenset, nx.connected_components(GRAPH)))
+    assert "edges" not in result
+    cutquery("ask", *FILES, "--task", "mincut")
+    result, _ = finish()
+    assert result["value"] == nx.cut_size(GRAPH, result["side"]) == 0
+    assert "no --method" in cutquery("ask", *FILES, "--method", "search", status=2).stderr
+
+
+def test_the_journal_remembers_a_hint():
+    with open("design.csv", "w", encoding="utf-8", newline="") as design:
+        csv.writer(design).writerows([("from", "to", "weight"), *list(GRAPH.edges(data="weight"))[1:]])
+    start("--task", "reconstruct", "--hint", "design.csv")
+    Path("design.csv").unlink()
+    result, _ = finish()
+    assert (result["missing"], result["unexpected"], result["changed"]) == ([], [["007", "7", 0.25]], [])

@@ -1,6 +1,5 @@
 """What to do with the end of a budget that is too small for the method's next batch."""
 
-from cutquery.batches.arrays import Indices
 import math
 from collections.abc import Callable
 
@@ -11,10 +10,10 @@ from cutquery.algorithms.toolkit.frontier import Frontier
 from cutquery.algorithms.toolkit.measure import accept, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.batches.arrays import Indices
 from cutquery.batches.sets import Sets
 
-
-# Seekers are set aside for this many times the searches that can be paid for, since some have no blue neighbour.
+# This many seekers are set aside for each search that can be paid for, since some have no blue neighbour.
 _SPARE_SEEKERS = 2
 
 

@@ -21,6 +21,9 @@ _STYLES = {
     "randomized": ("#d55e00", "^"),
     "deterministic": ("#009e73", "D"),
     "reconstruct": ("#cc79a7", "v"),
+    "components": ("#56b4e9", "P"),
+    "hinted": ("#e69f00", "*"),
+    "mincut": ("#882255", "X"),
 }
 _COLUMNS = 3
 

@@ -4,24 +4,32 @@ import csv
 import io
 import os
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import astuple, dataclass, fields, replace
 from itertools import product
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-
-from cutquery.batches.arrays import Indices
+from cutquery.benchmark.checks import fault_in
 from cutquery.benchmark.graphs import check_case, make_graph
 from cutquery.errors import CutQueryError, InputError
 from cutquery.files.atomic import replacing
 from cutquery.files.edgelist import EdgeList
 from cutquery.oracles.oracle import Oracle
-from cutquery.results import Forest, Subgraph
+from cutquery.results import Cost
+from cutquery.tasks.components import components
 from cutquery.tasks.forest import spanning_forest
 from cutquery.tasks.methods import METHODS
+from cutquery.tasks.minimum_cut import minimum_cut
 from cutquery.tasks.reconstruct import reconstruct
+
+#: What `methods` may name beside the methods for a forest. A forest is `hinted` with the graph's own pairs.
+_OTHER_TASKS: dict[str, Callable[[Oracle, EdgeList, int], Cost]] = {
+    "components": lambda oracle, _, seed: components(oracle, rng=seed),
+    "hinted": lambda oracle, graph, seed: spanning_forest(
+        oracle, hint=replace(graph, weighted=False), rng=seed
+    ),
+    "reconstruct": lambda oracle, _, seed: reconstruct(oracle, rng=seed),
+    "mincut": lambda oracle, _, seed: minimum_cut(oracle, rng=seed),
+}
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,7 @@ def run_all(
 
     The deterministic method runs only where they are declared.
     """
-    known = [*METHODS, "reconstruct"]
+    known = [*METHODS, *_OTHER_TASKS]
     for method in methods:
         if method not in known:
             raise InputError(f"unknown method {method!r}: choose from {', '.join(known)}")
@@ -73,42 +81,18 @@ def run_all(
                 yield Row(method, *described, n, len(graph.u), seed, result.queries, result.rounds, seconds)
 
 
-def checked_run(graph: EdgeList, method: str, seed: int, is_unit: bool = False) -> tuple[Subgraph, float]:
+def checked_run(graph: EdgeList, method: str, seed: int, is_unit: bool = False) -> tuple[Cost, float]:
     """The result, and the seconds that it took."""
     oracle = Oracle.from_graph(graph, weights="unit" if is_unit else None)
     start = time.perf_counter()
-    if method == "reconstruct":
-        result = reconstruct(oracle, rng=seed)
+    if method in _OTHER_TASKS:
+        result = _OTHER_TASKS[method](oracle, graph, seed)
     else:
         result = spanning_forest(oracle, method, rng=seed)
     seconds = round(time.perf_counter() - start, 3)
     if fault := fault_in(result, graph):
         raise CutQueryError(f"{method} with seed {seed} is wrong about {graph!r}: {fault}")
     return result, seconds
-
-
-def fault_in(result: Subgraph, graph: EdgeList) -> str | None:
-    """What keeps `result` from being a spanning forest, or else all, of a graph from `make_graph`."""
-    n = len(graph.vertices)
-    u, v = (np.array([edge[end] for edge in result.edges], np.int64) for end in (0, 1))
-    true_pairs = np.append(graph.u * n + graph.v, n * n)
-    pairs = np.minimum(u, v) * n + np.maximum(u, v)
-    places = np.searchsorted(true_pairs, pairs)
-    if (true_pairs[places] != pairs).any():
-        return "it has an edge that the graph has not"
-    if graph.weights[places].tolist() != [weight for _, _, weight in result.edges]:
-        return "it has a wrong weight"
-    components = _count_components(n, graph.u, graph.v)
-    if not _count_components(n, u, v) == len(result.components) == components:
-        return f"it does not have the graph's {components:,} components"
-    due = n - components if isinstance(result, Forest) else len(graph.u)
-    if not len(set(places.tolist())) == len(places) == due:
-        return f"it does not have {due:,} different edges"
-    return None
-
-
-def _count_components(n: int, u: Indices, v: Indices) -> int:
-    return int(connected_components(sparse.coo_array((np.ones(len(u)), (u, v)), shape=(n, n)), False)[0])
 
 
 def write_csv(rows: Iterable[Row], path: str | os.PathLike[str]) -> None:

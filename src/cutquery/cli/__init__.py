@@ -19,6 +19,7 @@ COMMANDS = {
     "components": "questions",
     "connected": "questions",
     "reconstruct": "questions",
+    "mincut": "mincut",
     "ask": "offline",
     "tell": "offline",
     "serve": "serve",

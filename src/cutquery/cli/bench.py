@@ -16,7 +16,12 @@ def _list_option(name: str, default: str, item: Any, help: str) -> Callable[[Any
 
 
 @click.command()
-@_list_option("--methods", "auto,search", click.STRING, "Also: randomized, deterministic, reconstruct.")
+@_list_option(
+    "--methods",
+    "auto,search",
+    click.STRING,
+    "Also: fit, randomized, deterministic, and the tasks components, hinted, reconstruct and mincut.",
+)
 @_list_option(
     "--shapes",
     "path,grid,random10",
@@ -40,7 +45,8 @@ def bench(ordered: bool, no_promise: bool, output: str | None, plot: str | None,
     """Measure the methods on generated graphs.
 
     Every method runs on every shape, law of weights, size and seed, and each answer is checked against
-    the graph. The deterministic method runs on unit weights only. Separate a LIST with commas.
+    the graph. The deterministic method runs on unit weights only, and `hinted` is a forest with the
+    graph's own pairs as its hint. Separate a LIST with commas.
 
     \b
     Example:

@@ -4,12 +4,16 @@ import json
 import os
 import secrets
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import cutquery as cq
+from cutquery.cli.hint_file import read_hint_file
+from cutquery.cli.mincut import report_minimum_cut
 from cutquery.cli.options import (
+    hint_option,
     json_option,
     method_options,
     output_options,
@@ -29,14 +33,17 @@ _TASKS = {
     "components": "connected_components",
     "connected": "is_connected",
     "reconstruct": "reconstruct",
+    "mincut": "minimum_cut",
 }
-_SUBJECTS = {"forest": "forest", "components": "components", "connected": "", "reconstruct": "graph"}
+_SUBJECTS = {"forest": "forest", "components": "components", "reconstruct": "graph"}
 _DEFAULTS: dict[str, Any] = {
     "task": "forest",
     "method": None,
     "weights": None,
     "tolerance": 0,
     "relative_tolerance": 0,
+    "no_edges": False,
+    "hint": None,
 }
 
 _files = together(
@@ -49,8 +56,12 @@ _files = together(
 @together(
     _files,
     click.option("--vertices", type=click.Path(dir_okay=False), help="A text file with one label a line."),
-    click.option("--task", type=click.Choice(list(_SUBJECTS)), help="What to find. The default is forest."),
+    click.option("--task", type=click.Choice(list(_TASKS)), help="What to find. The default is forest."),
+    click.option(
+        "--no-edges/--edges", default=None, help="Whether the task components does without a forest."
+    ),
     method_options,
+    hint_option,
     click.option("--weights", type=click.Choice(["unit", "integer", "any"]), help="What you promise."),
     click.option("--tolerance", type=float, metavar="ERROR", help="A bound on the error of one answer."),
     relative_tolerance_option,
@@ -80,8 +91,7 @@ def ask(**given: Any) -> None:
         settings = _DEFAULTS | {"run": secrets.token_hex(8)} | journal.settings | changes
         if "vertices" not in settings:
             raise click.UsageError("This journal does not list its vertices: give --vertices.")
-        if settings["task"] == "connected" and (given["output"] or given["plot"]):
-            raise click.UsageError("The task `connected` has no edges for --output or --plot.")
+        _check_fits_task(settings, given)
         seed = next(s for s in (given["seed"], journal.seed, secrets.randbits(32)) if s is not None)
         run = _offline_run(journal, settings, seed)
         journal.check_vertices(settings["vertices"])
@@ -95,6 +105,8 @@ def ask(**given: Any) -> None:
         _write_questions(run, step, given)
     elif settings["task"] == "connected":
         report_connectivity(step.result, len(settings["vertices"]), given["as_json"])
+    elif settings["task"] == "mincut":
+        report_minimum_cut(step.result, given)
     else:
         report_subgraph(step.result, _SUBJECTS[settings["task"]], given)
 
@@ -136,15 +148,40 @@ def tell(journal: str, sheet: str, replace: bool, decimal: str | None) -> None:
 
 
 def _offline_run(journal: "Journal", settings: Mapping[str, Any], seed: int) -> "OfflineRun":
+    from cutquery.files.saved_result import hint_from_json
     from cutquery.running.offline import OfflineRun
 
-    return OfflineRun(journal, getattr(cq, _TASKS[settings["task"]]), settings, seed)
+    is_edgeless = settings["task"] == "components" and settings["no_edges"]
+    task = cq.components if is_edgeless else getattr(cq, _TASKS[settings["task"]])
+    keywords = {"method": settings["method"]} if settings["method"] and settings["task"] != "mincut" else {}
+    if settings["hint"] is not None:
+        keywords["hint"] = hint_from_json(settings["hint"])
+    return OfflineRun(journal, partial(task, rng=seed, **keywords), settings)
+
+
+def _check_fits_task(settings: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """Refuse an option of this call that the task cannot follow."""
+    task = settings["task"]
+    if task == "connected" and (given["output"] or given["plot"]):
+        raise click.UsageError("The task `connected` has no edges for --output or --plot.")
+    if task != "components" and given["no_edges"]:
+        raise click.UsageError("--no-edges goes with --task components.")
+    if task == "components" and settings["no_edges"] and given["plot"]:
+        raise click.UsageError("--plot draws the forest, so it does not go with --no-edges.")
+    if task == "mincut" and given["method"]:
+        raise click.UsageError("The task `mincut` has no --method.")
+    if task == "mincut" and given["output"] and not given["output"].lower().endswith((".csv", ".json")):
+        raise click.UsageError("The task `mincut` writes a .csv or .json file.")
 
 
 def _changes(given: Mapping[str, Any]) -> dict[str, Any]:
     changes = {name: given[name] for name in _DEFAULTS if given[name] is not None}
     if changes.get("weights") == "any":
         changes["weights"] = None
+    if given["hint"] is not None:
+        from cutquery.files.saved_result import hint_as_json
+
+        changes["hint"] = hint_as_json(read_hint_file(given["hint"]))
     if given["vertices"] is not None:
         from cutquery.cli.blackboxes import labels_in
 

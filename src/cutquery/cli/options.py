@@ -50,8 +50,8 @@ method_options = together(
     click.option(
         "--method",
         metavar="NAME",
-        help="auto (the default: fewest queries), search (binary search), or one of the paper's: "
-        "randomized, deterministic.",
+        help="auto (the default: fewest queries), fit (few rounds, for small graphs), search (binary "
+        "search), or one of the paper's: randomized, deterministic.",
     ),
     seed_option,
 )

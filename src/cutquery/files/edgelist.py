@@ -21,6 +21,8 @@ class EdgeList:
     v: NDArray[np.int64] = field(repr=False)
     weights: NDArray[Any] = field(repr=False)
     notes: tuple[str, ...] = ()
+    #: False where the source gave no weights, so that each edge weighs 1 by default.
+    weighted: bool = True
 
     def __repr__(self) -> str:
         return f"EdgeList({len(self.vertices):,} vertices, {len(self.u):,} edges)"

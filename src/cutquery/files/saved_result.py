@@ -1,8 +1,10 @@
 """Read back a result that was saved as JSON, to serve as a hint."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -33,3 +35,20 @@ def read_saved_result(path: str) -> SavedResult:
     u, v = np.array(ends, np.int64).reshape(-1, 2).T
     weights = np.fromiter((weight for _, _, weight in edges), object, len(edges))
     return SavedResult(list(index), u, v, weights, side=side)
+
+
+def hint_as_json(hint: EdgeList) -> dict[str, Any]:
+    """For a journal to remember. Weights are text, so that they stay exact."""
+    return {
+        "vertices": list(hint.vertices),
+        "ends": [hint.u.tolist(), hint.v.tolist()],
+        "weights": list(map(str, hint.weights.tolist())) if hint.weighted else None,
+        "side": list(getattr(hint, "side", ())),
+    }
+
+
+def hint_from_json(stored: Mapping[str, Any]) -> SavedResult:
+    u, v = np.array(stored["ends"], np.int64)
+    texts, is_weighted = stored["weights"] or ["1"] * len(u), stored["weights"] is not None
+    weights = np.array(list(map(Decimal, texts)), object)
+    return SavedResult(stored["vertices"], u, v, weights, weighted=is_weighted, side=tuple(stored["side"]))

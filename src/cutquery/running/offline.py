@@ -57,12 +57,10 @@ class _Replay(Source):
 
 
 class OfflineRun:
-    """`settings` holds `vertices`, `method`, the promises, and a random name, `run`."""
+    """`task` has its seed already. `settings` holds `vertices`, the promises, and a random name, `run`."""
 
-    def __init__(
-        self, journal: Journal, task: Callable[..., Any], settings: Mapping[str, Any], seed: int
-    ) -> None:
-        self._journal, self._task, self._settings, self._seed = journal, task, settings, seed
+    def __init__(self, journal: Journal, task: Callable[[Oracle], Any], settings: Mapping[str, Any]) -> None:
+        self._journal, self._task, self._settings = journal, task, settings
         self._labels = checked_labels(settings["vertices"])
         self._index = {label: i for i, label in enumerate(self._labels)}
         self._keys = Keys(len(self._labels), journal.salt)
@@ -73,9 +71,8 @@ class OfflineRun:
         source = _Replay(self._answer_for, self._keys)
         promises = settings["weights"], settings["tolerance"], settings["relative_tolerance"]
         oracle = Oracle._from_source(source, self._labels, *promises)
-        method = {"method": settings["method"]} if settings["method"] else {}
         try:
-            return Step(result=self._task(oracle, rng=self._seed, **method))
+            return Step(result=self._task(oracle))
         except _Unanswered as stop:
             return Step(questions=stop.questions)
         except OracleError as error:

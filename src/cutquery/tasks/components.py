@@ -8,7 +8,7 @@ from cutquery.algorithms.toolkit.problem import Algorithm
 from cutquery.oracles.oracle import Oracle
 from cutquery.results import Components
 from cutquery.running.options import Options, takes_options
-from cutquery.running.outcome import keeping_partial, subgraph_of
+from cutquery.running.outcome import components_of, keeping_partial
 from cutquery.running.run import Run
 from cutquery.running.solving import solve
 from cutquery.tasks.hints import Hint, read_hint, starting_from
@@ -34,12 +34,6 @@ def components(
     with keeping_partial(run, lambda: Components(**components_of(run))):
         solve(run, joining(run, read_hint(hint, oracle)))
     return Components(**components_of(run))
-
-
-def components_of(run: Run) -> dict[str, Any]:
-    return {
-        name: value for name, value in subgraph_of(run).items() if name in Components.__dataclass_fields__
-    }
 
 
 def joining(run: Run, hint: Hint) -> Algorithm[None]:

@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from cutquery.oracles.oracle import Oracle
 from cutquery.results import Forest
+from cutquery.running.budget import buying_edges
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import keeping_partial, subgraph_of
 from cutquery.running.run import Run
@@ -18,10 +19,10 @@ def spanning_forest(
 ) -> Forest:
     """A maximal spanning forest of the hidden graph, with true weights. Chance affects only the cost.
 
-    `method` is `"auto"` (fewest queries), `"randomized"` (the paper's Theorem 1), `"deterministic"`
-    (its Theorem 2, for unit weights) or `"search"` (binary search). `rng` is a seed or a NumPy
-    generator; without one a seed is drawn, and the result reports it. `progress` is True for a bar,
-    or a function that is called with a `Progress` as answers arrive.
+    `method` is `"auto"` (fewest queries), `"fit"` (few rounds, for small graphs), `"randomized"` (the
+    paper's Theorem 1), `"deterministic"` (its Theorem 2, for unit weights) or `"search"` (binary search).
+    `rng` is a seed or a NumPy generator; without one a seed is drawn, and the result reports it.
+    `progress` is True for a bar, or a function that is called with a `Progress` as answers arrive.
 
     `hint` holds the edges that you expect: pairs, triples (u, v, weight), a graph or an earlier result. It
     is a guess and no promise, so a wrong one costs only queries.
@@ -37,6 +38,8 @@ def spanning_forest(
     """
     run = Run(oracle, method, options)
     algorithm = starting_from(read_hint(hint, oracle), run, method_named(method, oracle))
+    if method in ("auto", "search"):  # the other methods keep to their own course
+        algorithm = buying_edges(run, algorithm)
     with keeping_partial(run, lambda: Forest(**subgraph_of(run))):
         solve(run, algorithm)
     return Forest(**subgraph_of(run))

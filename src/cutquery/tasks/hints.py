@@ -117,12 +117,12 @@ def _edges_of(graph: Any) -> EdgeList:
     try:
         return edges_of(graph, "weight")
     except InputError as error:
-        raise InputError(f"hint must be {_FORMS}: {error}") from None
+        raise InputError(f"the hint cannot be used: {error}") from None
 
 
 def _rows_of(edges: EdgeList, labels: Sequence[Hashable]) -> Iterable[tuple[Any, ...]]:
     ends = [map(labels.__getitem__, end.tolist()) for end in (edges.u, edges.v)]
-    has_weights = getattr(edges, "weighted", True) and edges.weights.dtype != bool
+    has_weights = edges.weighted and edges.weights.dtype != bool
     return zip(*ends, *[edges.weights.tolist()] * has_weights, strict=True)
 
 

@@ -19,8 +19,9 @@ _FEWEST_VERTICES = 64
 _SHARE_WORTH_ANOTHER = 1 / 25
 # What a forest pays for an edge, beside the degrees, on the graphs where it pays least.
 _WORTH_OF_A_MEMBER = 4
-# A core is given up when its latest waves have cost this many queries a vertex beyond its worth: a few hundredths of a
-# forest's cost. Less would give up on random graphs of mean degree 6. Small graphs are allowed the second figure.
+# A core is given up when its latest waves have cost this many queries a vertex beyond its worth, which is
+# a few hundredths of a forest's cost. Less would give up on random graphs of mean degree 6. A small graph
+# is allowed the second figure in all.
 _MOST_LOSS, _MOST_LOSS_IF_SMALL = 0.16, 160
 # Cores probe single vertices, which is wasted once a hint has left under this share of them as components.
 _LEAST_SHARE_APART = 0.75
