@@ -15,8 +15,10 @@ from cutquery.batches.sets import Sets
 # A large wave shares the calls for branches and proofs among more items, but a later pass must find the
 # links within it. This many of those cost as much as one more wave.
 _MISSED_LINKS = 1.5
-# A wave holds at most this share of the items before it. Its memory grows with the square of its size.
-_WAVE_SHARE, _LARGEST_WAVE = 0.75, 400
+# A wave holds at most these shares of the items before it, and of all single variables.
+_WAVE_SHARE, _WAVE_SHARE_OF_SINGLES = 0.75, 0.25
+# A wave's memory grows with the square of its size.
+_LARGEST_WAVE = 400
 # When the largest group has drawn this share of the latest items, the next wave is tested against it alone.
 _CORE_SHARE, _LATEST = 0.75, 16
 # Halving starts from stretches that are expected to hold this many links. More save calls, and cost rounds.
@@ -48,7 +50,10 @@ class Insertion:
     def _wave_size(self) -> int:
         # Two items of a wave have a fragile link with a chance of about `_fragile_share / _placed`.
         affordable = math.sqrt(2 * _MISSED_LINKS * self._placed / self._fragile_share)
-        return max(1, int(min(affordable, _WAVE_SHARE * self._placed, _LARGEST_WAVE)))
+        # Single variables come last, and those that an earlier pass left over often belong to each other.
+        grown = int(np.count_nonzero(self._items.sizes[self._placed :] > 1))
+        spread = grown + _WAVE_SHARE_OF_SINGLES * np.count_nonzero(self._items.sizes == 1)
+        return max(1, int(min(affordable, spread, _WAVE_SHARE * self._placed, _LARGEST_WAVE)))
 
     def _targets(self) -> Sets:
         """The groups that the next wave is tested against."""

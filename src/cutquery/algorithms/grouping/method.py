@@ -6,7 +6,7 @@ from cutquery.algorithms.grouping.checks import Check, checks, links_can_hide, t
 from cutquery.algorithms.grouping.insertion import Insertion
 from cutquery.algorithms.grouping.nearby import join_neighbours
 from cutquery.algorithms.grouping.proofs import Prover
-from cutquery.algorithms.grouping.screening import open_items
+from cutquery.algorithms.grouping.screening import interacting
 from cutquery.algorithms.toolkit.partition import Partition
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Indices, indices
@@ -73,9 +73,9 @@ class Grouping:
         """Look for all links in the frame of a failed check, since some show there."""
         self._passes += 1
         # Moving every variable shows the most links, but some show only when others rest, as in the check.
-        items = self._shuffled(np.flatnonzero(failed.is_moved | (self._passes % 2 == 1)))
-        variables = items.take((yield from staged("screen", open_items(failed.frame, items)))).members
+        variables = np.flatnonzero(failed.is_moved | (self._passes % 2 == 1))
         if self._passes == 1:
+            variables = yield from staged("screen", interacting(failed.frame, self._rng.permutation(variables)))
             yield from staged("nearby", join_neighbours(failed.frame, variables, self._partition, self._rng))
         yield from Insertion(failed.frame, self._shuffled(variables), self._partition, self._prover).steps()
 

@@ -1,4 +1,4 @@
-"""Set aside, many at a time, the items that interact with nothing else."""
+"""Set aside, many at a time, the variables that interact with no other."""
 
 from operator import add
 
@@ -12,30 +12,29 @@ from cutquery.batches.sets import Sets
 
 # The variables that are screened at once. More save rounds, and take memory with the square of their number.
 _BLOCK = 2048
-# Items are tested singly, this many in a round, to learn whether halving pays.
+# Variables are tested singly, this many in a round, to learn whether halving pays.
 _SAMPLE_ROUND, _SAMPLE = 8, 24
-# With this many open items in the sample, finding all costs more than inserting the others too.
+# When this many of the sample interact, finding all such costs more than inserting the others too.
 _TOO_MANY = 7
-# The stretches that halving starts from. A group that lies within one of them is overlooked.
+# The stretches that halving starts from. A group that lies within one of them is left to a later pass.
 _FIRST_STRETCHES = 16
 
 
-def open_items(frame: int, items: Sets) -> Steps[Indices]:
-    """The places of the items that may interact with another. They must come in random order."""
+def interacting(frame: int, variables: Indices) -> Steps[Indices]:
+    """Those of the variables that may interact with another. They must come in random order."""
     kept, first = [], 0
-    block = max(2 * _SAMPLE, _BLOCK * len(items) // len(items.members))
-    while len(items) - first >= 2 * _SAMPLE:
-        end = min(first + block, len(items))
-        found = yield from _screened(_Cut(frame, items, first, end), end - first)
-        if found is None:
+    while len(variables) - first >= 2 * _SAMPLE:
+        block = slice(first, first + _BLOCK)
+        cut = _Cut(frame, variables[block], np.delete(variables, block))
+        if (places := (yield from _changes(cut, len(variables[block])))) is None:
             break
-        kept.append(first + indices(found))
-        first = end
-    return np.concatenate([*kept, np.arange(first, len(items))])
+        kept.append(variables[block][indices(places)])
+        first += _BLOCK
+    return np.concatenate([*kept, variables[first:]])
 
 
-def _screened(cut: Gauge, count: int) -> Steps[list[int] | None]:
-    """The open items of a block, or None if they are too many to look for."""
+def _changes(cut: Gauge, count: int) -> Steps[list[int] | None]:
+    """The places at which the cut changes, or None if they are too many to look for."""
     found: list[int] = []
     for first in range(0, _SAMPLE, _SAMPLE_ROUND):
         found += yield from cut.clear_items(divided(first, first + _SAMPLE_ROUND, _SAMPLE_ROUND))
@@ -45,14 +44,13 @@ def _screened(cut: Gauge, count: int) -> Steps[list[int] | None]:
 
 
 class _Cut(Gauge):
-    """The interaction of a block's earlier items with all other items, up to a constant.
+    """The interaction of a block's earlier variables with all others, up to a constant.
 
-    An item that interacts with nothing leaves it as it is.
+    A variable that interacts with no other leaves it as it is.
     """
 
-    def __init__(self, frame: int, items: Sets, first: int, end: int) -> None:
-        super().__init__(Lineup(frame, items.take(np.arange(first, end))))
-        outside = np.delete(items.members, slice(items.starts[first], items.starts[end]))
+    def __init__(self, frame: int, block: Indices, outside: Indices) -> None:
+        super().__init__(Lineup(frame, Sets.singletons(block)))
         self._nothing, self._outside = framed(frame, NO_VARIABLES), framed(frame, outside)
 
     def _figures_at(self, places: list[int]) -> Steps[list[Reading]]:
