@@ -39,20 +39,24 @@ class Rounding:
         self._roundings = math.sqrt(declaration.n) + 2
         # A value near zero is one whose terms have cancelled, and their errors have not.
         self._usual_size = sorted(map(_size, sample))[len(sample) // 4]
-        self._digits, self._grain = FLOAT_DIGITS, 0.0
+        self._digits, self._grain, self._printed_share = FLOAT_DIGITS, 0.0, 0.0
+        self._largest_size = max(map(_size, sample))
         floats = [answer for answer in sample if type(answer) is float and answer]
-        are_round = all(abs(value) < 2**_SINGLE_DIGITS and value % _ROUND_STEP == 0 for value in floats)
-        if _look_single(floats) and (is_continuous or not are_round):
+        are_round = all(value % _ROUND_STEP == 0 for value in floats)
+        if _look_single(floats) and (
+            is_continuous or not are_round or self._largest_size >= 2**_SINGLE_DIGITS
+        ):
             self._digits = FLOAT_DIGITS | {float: _SINGLE_DIGITS}
-        elif is_continuous and any(value % _ROUND_STEP for value in floats):
-            self._grain = self._roundings * _binary_grain(floats) + _decimal_grain(floats)
+        elif is_continuous and not are_round:
+            self._grain, self._printed_share = _binary_grain(floats), _printed_share(floats)
 
     def error(self, answer: Answer) -> float:
-        """An integer 0 for an exact answer, which may be too large to meet a float."""
-        unit, size = self._unit_of(answer), _size(answer)
+        """An integer 0 for an exact answer, which may be too large to be added to a float."""
+        size = _size(answer)
         declared = self._tolerance + self._share * (size + self._tolerance)
-        rounded = unit and max(self._grain, self._roundings * unit * max(size, self._usual_size))
-        return declared + rounded or 0
+        one_rounding = max(self._grain, self._unit_of(answer) * max(size, self._usual_size))
+        printing = self._printed_share * max(size, self._largest_size)
+        return declared + self._roundings * one_rounding + printing or 0
 
     def _unit_of(self, answer: Answer) -> float:
         """The share of a number that one rounding may change."""
@@ -94,10 +98,7 @@ def _binary_grain(floats: list[float]) -> float:
     return min(math.ldexp(0.5, math.frexp(value)[1] - _binary_digits(value)) for value in floats)
 
 
-def _decimal_grain(floats: list[float]) -> float:
-    """The last decimal place of the largest value, if all look as if they were printed with few digits."""
-    printed = [Decimal(repr(value)).normalize() for value in floats]
-    digits = max(len(value.as_tuple().digits) for value in printed)
-    if not _LEAST_DECIMAL_DIGITS <= digits < _FULL_DECIMAL_DIGITS:
-        return 0.0
-    return 10.0 ** (max(value.adjusted() for value in printed) + 1 - digits)
+def _printed_share(floats: list[float]) -> float:
+    """The share of the largest value that may be lost, if all look as if printed with few digits."""
+    digits = max(len(Decimal(repr(value)).as_tuple().digits) for value in floats)
+    return 5 * 10.0**-digits if _LEAST_DECIMAL_DIGITS <= digits < _FULL_DECIMAL_DIGITS else 0.0

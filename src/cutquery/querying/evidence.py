@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from heapq import nsmallest
 
 _LABELS_SHOWN = 6
-_COORDINATES_SHOWN = 20
+COORDINATES_SHOWN = 20
 
 
 def shown(members: frozenset[Hashable]) -> str:
@@ -13,7 +13,7 @@ def shown(members: frozenset[Hashable]) -> str:
 
 
 def shown_point(names: Sequence[Hashable], point: Sequence[object]) -> str:
-    first = point[:_COORDINATES_SHOWN]
+    first = point[:COORDINATES_SHOWN]
     if isinstance(names, range):
         return f"[{_some_of(len(point), list(map(repr, first)))}]"
     return _some_of(len(point), [f"{name}={value!r}" for name, value in zip(names, first, strict=False)])

@@ -80,10 +80,7 @@ def variable_groups(
         raise InputError(f"discrete must be True or False, for all variables, not {discrete!r:.200}")
     series = None if checks is None else checked_count("checks", checks, least=1)
     domain = Domain.of(bounds, discrete)
-    if batch_size is None:
-        source = PointFunction(f, domain)
-    else:
-        source = BatchPointFunction(f, domain, checked_count("batch_size", batch_size, least=1))
+    source = PointFunction(f, domain) if batch_size is None else BatchPointFunction(f, domain, batch_size)
     run = Run(Oracle._from_source(source, domain.names, None, tolerance, relative_tolerance), "auto", options)
     driver, partition = PointDriver(run, is_continuous=not discrete), run.found.partition
 

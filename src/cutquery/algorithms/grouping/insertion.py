@@ -66,7 +66,7 @@ class Insertion:
     def _links_to_any(self, wave: Lineup, groups: Sets) -> Steps[list[Link]]:
         count = len(wave.items)
         # Links of equal weights would cancel within a stretch.
-        length = int(_LINKS_A_STRETCH / self._linked_share) if self._prover.trusts_sums else 1
+        length = 1 if self._prover.links_can_hide else int(_LINKS_A_STRETCH / self._linked_share)
         stretches = divided(0, count, math.ceil(count / length))
         weights = yield from Probe(wave, groups.members).clear_items(stretches)
         return [Link(item, 0, len(groups), weight) for item, weight in weights.items()]

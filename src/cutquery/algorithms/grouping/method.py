@@ -32,7 +32,7 @@ class Grouping:
         self._partition, self._rng, self._is_discrete = partition, rng, is_discrete
         self.series = series or (LONG_SERIES if is_discrete else SHORT_SERIES)
         self._may_lengthen = series is None and not is_discrete
-        self._prover = Prover(is_discrete)
+        self._prover = Prover(rng, is_discrete)
         self._passes = 0
 
     def steps(self) -> Steps[bool]:
@@ -61,13 +61,12 @@ class Grouping:
             if failed := (yield from checks(groups, count, self._rng, self._is_discrete)):
                 return failed
             passed += count
-            if (
-                passed == SHORT_SERIES
-                and self._may_lengthen
-                and (yield from links_can_hide(groups, self._rng))
-            ):
+            if passed == SHORT_SERIES and self._may_lengthen and (yield from self._can_hide(groups)):
                 self.series, self._may_lengthen = LONG_SERIES, False
         return []
+
+    def _can_hide(self, groups: Sets) -> Steps[bool]:
+        return self._prover.links_can_hide or (yield from links_can_hide(groups, self._rng))
 
     def _pass_over_groups(self, failed: Check) -> Steps[None]:
         """Look for all links in the frame of a failed check, since some show there."""
@@ -75,7 +74,9 @@ class Grouping:
         # Moving every variable shows the most links, but some show only when others rest, as in the check.
         variables = np.flatnonzero(failed.is_moved | (self._passes % 2 == 1))
         if self._passes == 1:
-            variables = yield from staged("screen", interacting(failed.frame, self._rng.permutation(variables)))
+            variables = yield from staged(
+                "screen", interacting(failed.frame, self._rng.permutation(variables))
+            )
             yield from staged("nearby", join_neighbours(failed.frame, variables, self._partition, self._rng))
         yield from Insertion(failed.frame, self._shuffled(variables), self._partition, self._prover).steps()
 

@@ -1,10 +1,12 @@
 """Test the links that subset sums have guessed. Nothing later can undo a false one."""
 
-import math
 from collections import Counter
 from itertools import chain, pairwise
 
+import numpy as np
+
 from cutquery.algorithms.grouping.addresses import Link, by_item, halves, total
+from cutquery.algorithms.grouping.checks import links_can_hide
 from cutquery.algorithms.grouping.readings import Lineup, Probe
 from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import indices
@@ -14,38 +16,42 @@ from cutquery.batches.sets import Sets
 _FAINT_BITS = 14
 # The classes into which a wave's groups are dealt. Each costs two calls, and more let fewer false links by.
 _LEAST_CLASSES, _LINKS_A_CLASS = 5, 20
-# After a false guess, this many links are tested singly before sums are trusted again.
-_PROBATION = 150
 
 
 class Prover:
-    """Tests links by their sums while it trusts those, and otherwise each by itself."""
+    """Tests links many at a time, by their sums, where the function is smooth. Otherwise it tests each."""
 
-    def __init__(self, is_discrete: bool) -> None:
-        # Steps of one size give weights that repeat, and sums that fit by coincidence.
-        self._probation = math.inf if is_discrete else 0
-
-    @property
-    def trusts_sums(self) -> bool:
-        return self._probation <= 0
+    def __init__(self, rng: np.random.Generator, is_discrete: bool) -> None:
+        self._rng = rng
+        #: Whether links vanish at some points, or None until that is tried. Steps and flat places do that,
+        #: and they also make sums fit by coincidence.
+        self.links_can_hide: bool | None = True if is_discrete else None
 
     def proved(self, lineup: Lineup, groups: Sets, links: list[Link]) -> Steps[list[Link]]:
+        if self.links_can_hide is None and len(links) > _LEAST_CLASSES and groups.sizes.max() > 1:
+            self.links_can_hide = yield from links_can_hide(groups, self._rng)
+        if self.links_can_hide is not False:
+            return (yield from _proved_singly(lineup, groups, links))
         classes = _dealt(links)
-        doubtful = _doubtful(classes) if self.trusts_sums else set(links)
-        pooled = [
+        doubtful = _doubtful(classes)
+        sums = [
             _unexplained(_probe(lineup, groups, own), own, 0, len(lineup.items))
             for own in classes
             if set(own) - doubtful
         ]
-        failed_items = {link.item for link in chain(*(yield from together(pooled)))}
-        singly = [link for link in links if link in doubtful or link.item in failed_items]
-        readings = yield from together(_probe(lineup, groups, [link]).of(link.item) for link in singly)
-        false = {link for link, reading in zip(singly, readings, strict=True) if not reading.is_clear}
-        self._probation -= len(links)
-        # A function that is flat in places misplaces even items with one strong link, and can fool the sums.
-        if any(own[0] in false - doubtful for own in by_item(links) if len(own) == 1):
-            self._probation = max(self._probation, _PROBATION)
-        return [link for link in links if link not in false]
+        unexplained = {link.item for link in chain(*(yield from together(sums)))}
+        # An item with several links fails where they are not additive. An item with one was misread, and
+        # others with it, whose errors may make up for each other.
+        if any(len(own) == 1 and own[0].item in unexplained for own in by_item(links)):
+            return (yield from _proved_singly(lineup, groups, links))
+        doubtful |= {link for link in links if link.item in unexplained}
+        proved = yield from _proved_singly(lineup, groups, [link for link in links if link in doubtful])
+        return [link for link in links if link not in doubtful or link in proved]
+
+
+def _proved_singly(lineup: Lineup, groups: Sets, links: list[Link]) -> Steps[list[Link]]:
+    readings = yield from together(_probe(lineup, groups, [link]).of(link.item) for link in links)
+    return [link for link, reading in zip(links, readings, strict=True) if reading.is_clear]
 
 
 def _dealt(links: list[Link]) -> list[list[Link]]:

@@ -1,7 +1,6 @@
 """A Python function of one point, or of a batch of points."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -9,30 +8,35 @@ import numpy as np
 from cutquery.batches.batch import Batch
 from cutquery.errors import OracleError
 from cutquery.numbers.answers import on_host
+from cutquery.oracles.arguments import checked_count
+from cutquery.oracles.event_loop import awaited
+from cutquery.oracles.functions import SetFunction
 from cutquery.oracles.points.domain import Domain, Point
-from cutquery.oracles.source import Source
 
 
-@dataclass
-class PointFunction(Source):
-    f: Callable[[Point], object]
-    domain: Domain
+class PointFunction(SetFunction):
+    def __init__(self, f: Callable[[Point], object], domain: Domain) -> None:
+        super().__init__(f, domain.names, concurrency=None)
+        self.domain = domain
 
-    def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        for point in self.domain.points(batch):
-            yield (self.f(point),)
+    def _arguments(self, batch: Batch) -> Iterator[Point]:
+        return self.domain.points(batch)
 
 
-@dataclass
 class BatchPointFunction(PointFunction):
     """`f` gets a matrix with one point in each row."""
 
-    batch_size: int
+    def __init__(self, f: Callable[[Point], object], domain: Domain, batch_size: int) -> None:
+        super().__init__(f, domain)
+        self.batch_size = checked_count("batch_size", batch_size, least=1)
 
     def answers(self, batch: Batch) -> Iterator[Sequence[object]]:
-        points = self.domain.points(batch)
+        points = self._arguments(batch)
         while rows := list(islice(points, self.batch_size)):
-            yield _one_each(len(rows), self.f(np.array(rows)))
+            yield _one_each(len(rows), awaited(self._function(np.array(rows))))
+
+    async def one_call(self, batch: Batch) -> Sequence[object]:
+        return _one_each(len(batch), await self._function(np.array(list(self._arguments(batch)))))
 
 
 def _one_each(asked: int, returned: object) -> list[object]:
