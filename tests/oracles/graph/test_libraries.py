@@ -14,6 +14,7 @@ from oracles.boxes import assert_exact_cuts, edges_of
 from support import make_graph
 
 import cutquery as cq
+from cutquery.oracles.graph import inputs
 
 
 def edges(graph, **options):
@@ -64,6 +65,13 @@ def test_cuts_are_exact(library, weights):
 )
 def test_the_columns_of_a_table(table, options, weight):
     assert edges(table, **options) == {frozenset("ab"): weight}
+
+
+def test_no_weights_are_told_from_weights_of_one():
+    ones = nx.Graph([(0, 1, {"weight": 1})])
+    assert all(inputs.edges_of(convert(ones), "weight").weighted for convert in CONVERTERS.values())
+    for graph in csv("u,v a,b"), igraph.Graph([(0, 1)]), rx.generators.path_graph(2):
+        assert not inputs.edges_of(graph, "weight").weighted
 
 
 def test_large_ids_beside_float_weights_stay_whole():

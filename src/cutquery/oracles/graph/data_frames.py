@@ -28,9 +28,8 @@ def data_frame_edges(table: Any, weight: Hashable) -> EdgeList:
     for end in ends:
         for row in table.index[table[end].isna()][:1]:
             raise InputError(f"row {row!r} of the table has no {end!r}: fill it in, or drop the row")
-    sources, targets = (table[end].tolist() for end in ends)
-    weights = [1] * len(table) if weight_column is None else table[weight_column].tolist()
-    return edge_list(_labels(sources, targets), sources, targets, weights)
+    edges = list(zip(*(table[end].tolist() for end in ends), strict=True))
+    return edge_list(_labels(edges), edges, None if weight_column is None else table[weight_column].tolist())
 
 
 def _column_named(name: Hashable, columns: list[Hashable]) -> Hashable:
@@ -62,10 +61,10 @@ def _check_unweighted(rest: Any, weight: Hashable) -> None:
         )
 
 
-def _labels(sources: list[Any], targets: list[Any]) -> Sequence[Hashable]:
+def _labels(edges: list[tuple[Any, ...]]) -> Sequence[Hashable]:
     """In the order of their first rows."""
     try:
-        labels = dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True)))
+        labels = dict.fromkeys(chain.from_iterable(edges))
     except TypeError as error:
         raise InputError(f"vertex labels must be hashable: {error}") from None
     # pandas reads a column as numbers, but its neighbour as text if that has one word in it.

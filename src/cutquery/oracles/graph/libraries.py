@@ -1,6 +1,6 @@
 """The graphs of NetworkX, igraph and rustworkx as edge lists. None of those is imported here."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,7 @@ def networkx_edges(graph: Any, weight: Hashable) -> EdgeList:
             "or graph.to_undirected() to keep one"
         )
     edges = list(graph.edges(data=True))
-    weights = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
-    return edge_list(tuple(graph), (edge[0] for edge in edges), (edge[1] for edge in edges), weights)
+    return edge_list(tuple(graph), edges, _attribute([data for _, _, data in edges], weight))
 
 
 def igraph_edges(graph: Any, weight: Hashable) -> EdgeList:
@@ -38,13 +37,12 @@ def igraph_edges(graph: Any, weight: Hashable) -> EdgeList:
             labels = checked_labels(graph.vs["name"])
         except InputError as error:
             raise InputError(f'{error}. To use indices as labels, first del graph.vs["name"]') from None
+    weights = None
     if weight in graph.es.attributes():
         weights = [1 if value is None else value for value in graph.es[weight]]
     else:
         _check_optional(weight, graph.ecount())
-        weights = [1] * graph.ecount()
-    u, v = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
-    return EdgeList(labels, indices(u), indices(v), _weight_array(weights))
+    return edge_list(labels, [(labels[u], labels[v]) for u, v in graph.get_edgelist()], weights)
 
 
 def rustworkx_edges(graph: Any, weight: Hashable) -> EdgeList:
@@ -52,21 +50,28 @@ def rustworkx_edges(graph: Any, weight: Hashable) -> EdgeList:
     if hasattr(graph, "to_undirected"):
         raise _directed("graph.to_undirected() to add up the two directions")
     edges = list(graph.weighted_edge_list())
-    payloads = [None if weight is None else payload for _, _, payload in edges]
-    records = [payload for payload in payloads if isinstance(payload, Mapping)]
-    if not any(weight in record for record in records):
-        _check_optional(weight, len(records))
-    weights = [x.get(weight, 1) if isinstance(x, Mapping) else 1 if x is None else x for x in payloads]
-    labels = tuple(graph.node_indices())
-    return edge_list(labels, (edge[0] for edge in edges), (edge[1] for edge in edges), weights)
+    records = [x if isinstance(x, Mapping) else {} if x is None else {weight: x} for _, _, x in edges]
+    if (weights := _attribute(records, weight)) is None:
+        _check_optional(weight, len(edges))
+    return edge_list(tuple(graph.node_indices()), edges, weights)
 
 
 def edge_list(
-    labels: Sequence[Hashable], sources: Iterable[Hashable], targets: Iterable[Hashable], weights: list[Any]
+    labels: Sequence[Hashable], edges: Sequence[Sequence[Any]], weights: list[Any] | None
 ) -> EdgeList:
+    """Each edge begins with the labels of its ends. Without `weights`, all weigh 1."""
     index = {label: i for i, label in enumerate(labels)}
-    u, v = (indices([index[label] for label in ends]) for ends in (sources, targets))
+    u, v = (indices([index[edge[side]] for edge in edges]) for side in (0, 1))
+    if weights is None:
+        return EdgeList(labels, u, v, np.ones(len(edges), np.int64), weighted=False)
     return EdgeList(labels, u, v, _weight_array(weights))
+
+
+def _attribute(records: list[Mapping[Any, Any]], weight: Hashable) -> list[Any] | None:
+    """An edge without it weighs 1. None if no edge has it."""
+    if weight is None or not any(weight in record for record in records):
+        return None
+    return [record.get(weight, 1) for record in records]
 
 
 def _weight_array(weights: list[Any]) -> NDArray[Any]:
