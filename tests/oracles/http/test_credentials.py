@@ -137,7 +137,7 @@ def test_every_option_at_once_in_python_and_on_the_command_line(start, certifica
     assert_spanning_forest(GRAPH, cq.spanning_forest(pickle.loads(shipped), rng=0))
 
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    flags += ["--header-env", "X-API-Key=KEY", "--http-header", "Accept: a=b"]
+    flags += ["--header-env", "X-API-Key=KEY", "--http-header", "accept: a=b"]
     result = CliRunner().invoke(main, ["forest", "--url", service.url, "--json", *flags])
     assert len(json.loads(result.stdout)["edges"]) == 3
 
@@ -184,7 +184,7 @@ def test_secrets_that_the_service_repeats_are_hidden(start):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"header_env": {"X-API-Key": "s3cret"}}, "named for the header x-api-key is not set"),
+        ({"header_env": {"X-API-Key": "s3cret"}}, "named for the header X-API-Key is not set"),
         ({"header_env": {"X-API-Key: s3cret": "KEY"}}, "not that of a header"),
         ({"header_env": "s3cret"}, "must be a dict"),
         ({"header_env": {"X-User": "LOGIN"}}, "must be ASCII"),

@@ -120,7 +120,7 @@ def ohms(oracle):
         ("R1 a 0 470µ", 470e-6),
         ("R1 a 0 470\u03bc\u2126", 470e-6),
         (".param top=4k7\nR1 a 0 {top}", 4700),
-        (".model m r r=4k7\nR1 a 0 m", 4700),
+        (".model  m  R(r=4k7)\nR1 a 0 m", 4700),
         (".subckt s p q r=1\nR1 p q {r}\n.ends\nX1 a 0 s r=4k7", 4700),
         ("R4k7 a 3v3 1k\nR2 3v3 0 1k\nR3 a 3.3v 1", 2000),
         ('R1 a 0 1k tol=1 pwr=0.1 mfg="A B" noiseless m=2', 500),

@@ -125,8 +125,7 @@ class ServiceSource(PooledSource[urllib3.HTTPConnectionPool]):
 
     def _send(self, path: str, body: bytes | None) -> urllib3.BaseHTTPResponse | str:
         """A failure is returned as text: its exception could hold a secret, so it must not be chained."""
-        headers = {"accept": "application/json", "content-type": "application/json"}
-        headers |= self._credentials.for_service()
+        headers = self._credentials.for_service()
         method = "GET" if body is None else "POST"
         try:
             with self._pool.borrowed() as connection:

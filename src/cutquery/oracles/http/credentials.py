@@ -9,6 +9,8 @@ import os
 import re
 from collections.abc import Mapping
 
+from urllib3 import HTTPHeaderDict
+
 from cutquery.errors import InputError
 from cutquery.oracles.remote.wire import TOKEN_ENV, secret_in, token_in
 
@@ -28,9 +30,9 @@ class Credentials:
     ) -> None:
         self._token_env, self._basic_env, self._proxy_env = token_env, basic_auth_env, proxy_auth_env
         self._plain, self._header_env = _by_header("headers", headers), _by_header("header_env", header_env)
-        for name in self._plain.keys() & self._header_env.keys():
+        for name in filter(self._plain.__contains__, self._header_env):
             raise InputError(f"the header {name} is given twice")
-        has_own = "authorization" in self._plain | self._header_env
+        has_own = "Authorization" in self._plain or "Authorization" in self._header_env
         if (token_env is not None) + (basic_auth_env is not None) + has_own > 1:
             raise InputError("give only one of a token, Basic credentials and an Authorization header")
         self._sends_token = basic_auth_env is None and not has_own
@@ -38,15 +40,16 @@ class Credentials:
         self.for_service()
         self.for_proxy()
 
-    def for_service(self) -> dict[str, str]:
-        headers = self._plain | self._secret_headers()
+    def for_service(self) -> HTTPHeaderDict:
+        headers = HTTPHeaderDict({"Accept": "application/json", "Content-Type": "application/json"})
+        headers.update({**self._plain, **self._secret_headers()})
         for name, value in headers.items():
             if not _HEADER_VALUE.fullmatch(value):
                 raise InputError(f"the value of the header {name} must be ASCII, on one line")
         return headers
 
     def for_proxy(self) -> dict[str, str]:
-        return {} if self._proxy_env is None else {"proxy-authorization": _basic(self._proxy_env)}
+        return {} if self._proxy_env is None else {"Proxy-Authorization": _basic(self._proxy_env)}
 
     def advice(self) -> str:
         """What to do when the service refuses them."""
@@ -74,16 +77,16 @@ class Credentials:
             name: secret_in(variable, f"the header {name}") for name, variable in self._header_env.items()
         }
         if self._basic_env is not None:
-            headers["authorization"] = _basic(self._basic_env)
+            headers["Authorization"] = _basic(self._basic_env)
         if self._sends_token and (token := token_in(self._token_env)):
-            headers["authorization"] = f"Bearer {token}"
+            headers["Authorization"] = f"Bearer {token}"
         return headers
 
 
-def _by_header(option: str, given: object) -> dict[str, str]:
-    """With the names in lower case. A refused name is not shown, since it may hold its value."""
+def _by_header(option: str, given: object) -> HTTPHeaderDict:
+    """A refused name is not shown, since it may hold its value."""
     if given is None:
-        return {}
+        return HTTPHeaderDict()
     if not isinstance(given, Mapping) or not all(isinstance(x, str) for pair in given.items() for x in pair):
         raise InputError(f"{option} must be a dict from the names of headers to text")
     for name in given:
@@ -91,7 +94,7 @@ def _by_header(option: str, given: object) -> dict[str, str]:
             raise InputError(f"a name in {option} is not that of a header, such as X-API-Key")
         if name.lower() in _SET_BY_THE_CLIENT:
             raise InputError(f"the header {name} is set by cutquery")
-    return {name.lower(): value for name, value in given.items()}
+    return HTTPHeaderDict(given)
 
 
 def _basic(variable: str) -> str:

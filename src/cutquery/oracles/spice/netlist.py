@@ -13,10 +13,9 @@ _DROPPED = re.compile(
     r"\.(op|dc|ac|tran|tf|noise|pz|sens|disto|four|print|plot|probe|save|meas|measure|width"
     r"|ic|nodeset|title|backanno)"
 )
-# Models of active parts, and the libraries of such models that LTspice adds by itself.
-_OF_ACTIVE_PARTS = re.compile(
-    r"\.model\s+\S+\s+(?!(r|res|c)\b).*|\.lib\s.*\bstandard\.(dio|bjt|mos|jft)\W*", re.IGNORECASE
-)
+# LTspice adds these by itself. They hold only models of active parts.
+_STANDARD_LIBRARY = re.compile(r"\.lib\s.*\bstandard\.(dio|bjt|mos|jft)\W*", re.IGNORECASE)
+_PASSIVE_MODELS = ("r", "res", "c")
 _OPTIONS = (".opt", ".option", ".options")
 # The options that change resistances. The others only steer the simulator.
 _PHYSICAL_OPTION = re.compile(
@@ -56,12 +55,12 @@ def _physical_options(card: Card) -> list[str]:
 
 
 def _is_ignored(card: Card) -> bool:
-    word = card.words[0]
-    return (
-        card.is_command
-        or word in _OPTIONS
-        or bool(_DROPPED.fullmatch(word) or _OF_ACTIVE_PARTS.fullmatch(card.text))
-    )
+    word, *fields = card.words
+    if card.is_command or word in _OPTIONS:
+        return True
+    if word == ".model":
+        return len(fields) > 1 and fields[1] not in _PASSIVE_MODELS
+    return bool(_DROPPED.fullmatch(word) or _STANDARD_LIBRARY.fullmatch(card.text))
 
 
 def _checked(card: Card, subcircuit: str) -> str:
