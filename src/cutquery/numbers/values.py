@@ -15,6 +15,8 @@ from cutquery.numbers.declaration import Declaration
 Value = int | float | Fraction
 
 _SINGLE_DIGITS = 24
+# How many times larger than most values the terms of a continuous function are taken to be.
+_CANCELLATION = 8
 # Multiples of this are taken for sums of round numbers, which never had to be rounded.
 _ROUND_STEP = 1 / 8
 # Values with fewer digits than these are taken for those of a step function, and not for rounded ones.
@@ -30,15 +32,17 @@ def value_of(answer: Answer) -> Value:
 
 
 class Rounding:
-    """Bounds the error of each value, from the declaration and from the digits of a sample of values."""
+    """Bounds the error of each value, from the declaration and from the values seen so far."""
 
     def __init__(self, sample: Sequence[Answer], declaration: Declaration, is_continuous: bool) -> None:
         self._tolerance = float(declaration.tolerance)
         self._share = float(declaration.relative_tolerance / (1 - declaration.relative_tolerance))
         # The errors of a sum's terms add up like a random walk (Higham and Mary, 2019).
         self._roundings = math.sqrt(declaration.n) + 2
-        # A value near zero is one whose terms have cancelled, and their errors have not.
-        self._usual_size = sorted(map(_size, sample))[len(sample) // 4]
+        # A small value may be one whose terms have cancelled, and their errors have not. Discrete terms of
+        # any size can cancel exactly. Continuous ones seldom come close, and may be vast in a corner.
+        lower_quartile = sorted(map(_size, sample))[len(sample) // 4]
+        self._largest_cancelled = _CANCELLATION * lower_quartile if is_continuous else math.inf
         self._digits, self._grain, self._printed_share = FLOAT_DIGITS, 0.0, 0.0
         self._largest_size = max(map(_size, sample))
         floats = [answer for answer in sample if type(answer) is float and answer]
@@ -53,10 +57,11 @@ class Rounding:
     def error(self, answer: Answer) -> float:
         """An integer 0 for an exact answer, which may be too large to be added to a float."""
         size = _size(answer)
+        self._largest_size = max(self._largest_size, size)
+        terms_size = max(size, min(self._largest_size, self._largest_cancelled))
         declared = self._tolerance + self._share * (size + self._tolerance)
-        one_rounding = max(self._grain, self._unit_of(answer) * max(size, self._usual_size))
-        printing = self._printed_share * max(size, self._largest_size)
-        return declared + self._roundings * one_rounding + printing or 0
+        one_rounding = max(self._grain, self._unit_of(answer) * terms_size)
+        return declared + self._roundings * one_rounding + self._printed_share * self._largest_size or 0
 
     def _unit_of(self, answer: Answer) -> float:
         """The share of a number that one rounding may change."""

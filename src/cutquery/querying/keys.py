@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
-from cutquery.oracles.points.domain import Domain, Point
+from cutquery.oracles.points.domain import FRAMES_KEPT, Domain, Point
 
 Key = bytes
 Words = NDArray[np.uint64]  # two in each row
@@ -53,7 +53,7 @@ class PointKeys:
         self._domain, self._type = domain, domain.low.dtype.newbyteorder("<")
         seed = b"cutquery point keys " + self._type.name.encode() + salt
         self._words = _random_words(seed, 8 * len(domain.names)).reshape(-1, 8, 2)
-        self._in_frame = lru_cache(maxsize=2)(self._rest_and_steps)
+        self._in_frame = lru_cache(maxsize=FRAMES_KEPT)(self._rest_and_steps)
 
     def of(self, batch: Batch) -> list[Key]:
         families = (family for _, family in batch.bases.families() if len(family))

@@ -17,6 +17,9 @@ from cutquery.oracles.arguments import Labels
 
 Point = NDArray[Any]
 
+#: The frames whose arrays are remembered: enough for a round of checks.
+FRAMES_KEPT = 8
+
 # How far from its bound, as a share of the range, a variable rests in a frame at a corner. A product of
 # many variables is lost in rounding anywhere else.
 _CORNER_DEPTH = 0.05
@@ -60,7 +63,7 @@ class Domain:
             raise InputError("whole-number bounds must fit in 64 bits") from None
         return cls(names, low, high, is_discrete)
 
-    @lru_cache(maxsize=2)  # noqa: B019 (a run stays in one frame for many batches)
+    @lru_cache(maxsize=FRAMES_KEPT)  # noqa: B019 (a run stays in one frame for many batches)
     def frame(self, number: int) -> Frame:
         """The same in every process. Every step is drawn apart, so that equal terms give unequal changes."""
         place, side, step = _uniform(number, 3, len(self.names))
