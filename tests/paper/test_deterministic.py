@@ -1,4 +1,6 @@
 import math
+import random
+import tracemalloc
 
 import networkx as nx
 import pytest
@@ -6,6 +8,8 @@ from support import SHAPES, Counted, assert_real_edges, assert_spanning_forest, 
 
 import cutquery as cq
 from cutquery import paper
+from cutquery.algorithms.theorems import active
+from cutquery.batches.blocks import ShrinkingSet
 
 
 def unit(graph):
@@ -40,6 +44,67 @@ def test_discovery_leaves_few_edges_between_its_components(shape, threshold):
     assert len(result.edges) == len(graph) - len(result.components)
     inside = sum(graph.subgraph(component).number_of_edges() for component in result.components)
     assert graph.number_of_edges() - inside <= (threshold - 1) * len(graph)
+
+
+@pytest.fixture
+def blocks_only(monkeypatch):
+    """On graphs this small, most vertices would have their sets spelled out."""
+    monkeypatch.setattr(active, "_LARGE_PART", 2)
+    monkeypatch.setattr(active, "_PILES_A_GROUP", 8)
+
+
+@pytest.mark.parametrize("shape", ["random", "star", "dense"])
+def test_a_graph_in_memory_answers_blocks_as_a_function_does_without_spelling_them(
+    shape, blocks_only, monkeypatch
+):
+    graph = make_graph(shape, "unit", 100, seed=5)
+    spelled = paper.discover_components(Counted(graph).oracle(weights="unit"), residual_degree=3)
+    assert_real_edges(graph, spelled.edges)
+    inside = sum(graph.subgraph(component).number_of_edges() for component in spelled.components)
+    assert graph.number_of_edges() - inside <= 2 * len(graph)
+    monkeypatch.delattr(ShrinkingSet, "spelled")
+    quick = paper.discover_components(unit(graph), residual_degree=3)
+    assert (quick.edges, quick.queries) == (spelled.edges, spelled.queries)
+
+
+def test_blocks_are_weighed_in_pools(monkeypatch):
+    monkeypatch.setattr(active, "_LARGE_PART", 2)
+    graph = nx.empty_graph(4096)
+    graph.add_edges_from((0, v) for v in random.Random(0).sample(range(1, 4096), 256))
+    result = paper.discover_components(unit(graph))
+    assert len(result.edges) == 256
+    assert result.queries_by_stage["residual edges"] <= 1000  # plain halving takes 2,100
+
+
+def test_a_false_answer_about_blocks_is_refused(blocks_only):
+    graph = make_graph("dense", "unit", 60, seed=5)
+    cut = Counted(graph)
+    oracle = cq.Oracle(lambda members: cut(members) + 40 * (len(cut.asked) == 90), graph, weights="unit")
+    with pytest.raises(cq.OracleError):
+        paper.deterministic_forest(oracle, residual_degree=3)
+
+
+def hanging_on_a_star(n):
+    """Half of the vertices make a star, and each of the others has 6 edges into it."""
+    graph, rng = nx.star_graph(n // 2 - 1), random.Random(n)
+    graph.add_edges_from((v, leaf) for v in range(n // 2, n) for leaf in rng.sample(range(1, n // 2), 6))
+    return graph
+
+
+@pytest.mark.parametrize("forest_degree", [None, math.inf])
+def test_a_large_component_is_not_copied_for_each_neighbour(forest_degree):
+    graph = hanging_on_a_star(6000)
+    oracle = unit(graph)
+    tracemalloc.start()
+    try:
+        forest = paper.deterministic_forest(oracle, forest_degree=forest_degree)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert_spanning_forest(graph, forest)
+    assert peak < 8 * 3000**2
+    if forest_degree is None:
+        assert forest.queries_by_stage["high degrees"] < 7.2 * 3000  # bisection takes 12
 
 
 @pytest.mark.parametrize("shape", SHAPES)

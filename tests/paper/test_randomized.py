@@ -1,9 +1,11 @@
 import networkx as nx
+import numpy as np
 import pytest
 from support import Counted, assert_real_edges, assert_spanning_forest, make_graph
 
 import cutquery as cq
 from cutquery import paper
+from cutquery.algorithms.theorems import randomized
 
 
 @pytest.mark.parametrize("density", [0.01, 0.2, 1])
@@ -17,6 +19,38 @@ def test_skeleton_reaches_every_red_vertex_with_few_edges(density):
         assert_real_edges(graph, result.edges)
         sampled += len(result.edges)
     assert sampled <= 4 * 5 * len(reds)
+
+
+def test_each_red_vertex_gets_its_edges_to_the_first_sample_that_has_any(monkeypatch):
+    """Degrees from 1 to 512 make red vertices stop in every stride."""
+    rng, graph, drawn, stops = np.random.default_rng(0), nx.empty_graph(1000), [], randomized._stops
+    for red in range(200):
+        graph.add_edges_from(
+            (red, 200 + blue) for blue in rng.choice(800, 1 << red % 10, replace=False).tolist()
+        )
+
+    def watched(problem, reds, samples, routine):
+        drawn[:] = [set(samples[i].tolist()) for i in range(len(samples))]
+        return stops(problem, reds, samples, routine)
+
+    monkeypatch.setattr(randomized, "_stops", watched)
+    for seed in range(3):
+        result = paper.skeleton_reduce(cq.Oracle.from_graph(graph), range(200), range(200, 1000), rng=seed)
+        first_hits = [
+            next(filter(None, (sample & set(graph[red]) for sample in drawn))) for red in range(200)
+        ]
+        assert sorted(edge[:2] for edge in result.edges) == sorted(
+            (red, blue) for red, blues in enumerate(first_hits) for blue in blues
+        )
+        assert len(result.edges) <= 5 * 200
+
+
+def test_queries_a_vertex_and_rounds_on_a_long_path():
+    forest = cq.spanning_forest(
+        cq.Oracle.from_graph(make_graph("path", "wide", 8192, seed=1)), "randomized", rng=1
+    )
+    assert forest.queries <= 14.3 * 8192
+    assert forest.rounds <= 900
 
 
 def test_a_phase_shrinks_the_components_or_aborts():

@@ -7,6 +7,7 @@ from support import SHAPES, WEIGHTS, Counted, assert_real_edges, make_graph
 
 import cutquery as cq
 from cutquery import paper
+from cutquery.weighing.shares import Sharer
 
 
 def two_sets(graph, seed):
@@ -50,6 +51,27 @@ def test_a_matching_costs_less_than_a_query_a_bit(routine, law, promise):
     result = paper.reconstruct_bipartite(oracle, range(2048), partners, routine=routine, rng=3)
     assert len(result.edges) == 2048
     assert result.queries_by_stage["blue ends"] < 0.6 * 11 * 2048
+
+
+def test_gr2_makes_piles_split_young(monkeypatch):
+    """Its bound rests on that. In their given order, each red vertex's two neighbours part last of all."""
+    graph, ages_at_split, halves = nx.empty_graph(1152), [], Sharer.halves
+    graph.add_edges_from((red, 128 + 8 * red + i) for red in range(128) for i in (0, 1))
+
+    def watched(sharer, balance, weights, ages):
+        left, right = yield from halves(sharer, balance, weights, ages)
+        ages_at_split.extend(ages[(left > 0) & (right > 0)])
+        return left, right
+
+    monkeypatch.setattr(Sharer, "halves", watched)
+    old = {}
+    for routine in ("GR1", "GR2"):
+        ages_at_split.clear()
+        oracle = cq.Oracle.from_graph(graph)
+        paper.reconstruct_bipartite(oracle, range(128), range(128, 1152), routine=routine, rng=0)
+        old[routine] = sum(age >= 4 for age in ages_at_split)
+    assert old["GR1"] == 128
+    assert old["GR2"] <= 256 / 2**4
 
 
 def test_gr1_uses_no_randomness():

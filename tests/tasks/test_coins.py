@@ -45,6 +45,25 @@ def test_256_coins_among_16384(law, promise, most):
     assert purse.weighings <= most  # plain halving takes about 1,560
 
 
+@pytest.mark.parametrize("law", ["unit", "all equal", "small", "powers of two", "wide"])
+def test_a_true_promise_costs_no_more(law):
+    purses = [Purse(4096, 256, law, seed) for seed in range(3)]
+    promised, plain = (
+        sum(cq.weigh_coins(purse, range(4096), weights=promise, rng=1).queries for purse in purses)
+        for promise in ("integer", None)
+    )
+    assert promised <= 1.05 * plain
+
+
+def test_coins_are_shuffled_without_a_promise():
+    """In the given order these pairs would stay together down to the last level, whatever the seed."""
+    heavy = {coin: 1000 + coin for first in range(0, 2048, 64) for coin in (first, first + 1)}
+    runs = (
+        cq.weigh_coins(lambda s: sum(map(heavy.get, heavy.keys() & s)), range(2048), rng=i) for i in range(4)
+    )
+    assert len({run.queries for run in runs}) > 1
+
+
 @pytest.mark.parametrize(("coins", "heavy"), [(1024, 16), (1024, 256), (2048, 1024)])
 def test_weighings_follow_the_bound(coins, heavy):
     result = cq.weigh_coins(Purse(coins, heavy, "unit", seed=2), range(coins), weights="unit")

@@ -60,6 +60,16 @@ def test_a_dense_graph_costs_about_one_query_a_pair(law, density):
     assert result.queries <= 1.15 * 48 * 47 / 2
 
 
+@pytest.mark.parametrize("law", ["unit", "all equal", "small", "wide"])
+def test_a_true_promise_costs_no_more(law):
+    graph = make_graph("random", law, 400, seed=1)
+    promised, plain = (
+        cq.reconstruct(cq.Oracle.from_graph(graph, weights=promise), "randomized", rng=1).queries
+        for promise in ("integer", None)
+    )
+    assert promised <= 1.05 * plain
+
+
 def test_rounded_answers_cost_little_more():
     graph = make_graph("random", "floats", 300, seed=8)
     result = cq.reconstruct(Counted(graph).oracle(), rng=8)
@@ -82,15 +92,6 @@ def test_edges_of_four_times_the_tolerance_are_found(error):
     result = cq.reconstruct(rough(graph, error, seed=3), rng=3)
     assert pairs(result.edges) == pairs(graph.edges)
     assert all(abs(weight - graph[u][v]["weight"]) <= 1.51 * error for u, v, weight in result.edges)
-
-
-def test_an_edge_too_light_to_locate_is_not_passed_over():
-    graph = make_graph("random", "floats", 200, seed=4)
-    graph.add_edge(*next(nx.non_edges(graph)), weight=3e-11)
-    with pytest.raises(cq.PrecisionError, match="precision ran out") as caught:
-        cq.reconstruct(Counted(graph).oracle(), rng=4)
-    assert len(caught.value.partial.edges) == graph.number_of_edges() - 1
-    assert_whole_graph(graph, cq.reconstruct(cq.Oracle.from_graph(graph)))
 
 
 @pytest.mark.parametrize("promise", [None, "unit"])

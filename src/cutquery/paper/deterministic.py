@@ -49,8 +49,7 @@ def join_components(
 
     Any other vertex stands alone. Where a component has over `forest_degree` neighbours in the forest of
     components, the true edges are found by coin weighing, and elsewhere by `bin_search`. The default is the
-    paper's log n / log log n, with bisection also wherever it is the cheaper. The oracle must promise unit
-    weights.
+    paper's log n / log log n. The oracle must promise unit weights.
     """
     run = _run(oracle, "join_components", None, forest_degree, options)
     parts = vertex_sets(run, components)

@@ -16,7 +16,7 @@ from cutquery.batches.sets import Sets
 from cutquery.numbers.answers import Number
 from cutquery.oracles.oracle import Oracle
 from cutquery.paper.arguments import Labels, routine_named, vertex_sets
-from cutquery.results import Cost, Subgraph
+from cutquery.results import Cost, Subgraph, Table
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of, subgraph_of
 from cutquery.running.run import Run
@@ -32,6 +32,9 @@ class Measurement(Cost):
 
     def __repr__(self) -> str:
         return self._summary(f"values={self.values}")
+
+    def _table(self) -> Table:
+        return ("value",), zip(self.values)
 
 
 @takes_options

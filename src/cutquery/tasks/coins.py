@@ -18,7 +18,7 @@ from cutquery.numbers.answers import Number
 from cutquery.numbers.declaration import Promise
 from cutquery.oracles.arguments import checked_labels
 from cutquery.oracles.oracle import Oracle
-from cutquery.results import Cost, count
+from cutquery.results import Cost, Table, count
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of
 from cutquery.running.run import Run
@@ -37,6 +37,9 @@ class Coins(Cost):
     def __repr__(self) -> str:
         return self._summary(count(len(self.weights), "coin"))
 
+    def _table(self) -> Table:
+        return ("coin", "weight"), self.weights.items()
+
 
 @takes_options
 def weigh_coins(
@@ -50,10 +53,11 @@ def weigh_coins(
 ) -> Coins:
     """Find the coins that weigh anything, and their weights. `weigh(S)` returns the weight of a set of them.
 
-    With `weights="unit"` (each weighs 0 or 1) or `"integer"`, this is Bshouty's method (Lemma 2.8 of the
-    paper). It uses no randomness, and finds d units among N coins in O(d log(N/d) / log d) weighings.
-    Without a promise it is guess-and-fix, for any weights that are not negative, and d coins take O(d) more
-    in expectation. Neither needs to know d. The options are those of `Oracle` and `spanning_forest`.
+    With `weights="unit"` (each weighs 0 or 1), this is Bshouty's method (Lemma 2.8 of the paper), which
+    finds d coins among N in O(d log(2N/d) / log d) weighings. Without a promise it is guess-and-fix, for any
+    weights that are not negative, and d coins take O(d) more in expectation. With `"integer"`, each level
+    takes whichever of the two it expects to cost less. A promised run uses no randomness, and none needs to
+    know d. The options are those of `Oracle` and `spanning_forest`.
 
     >>> fakes = {17: 1, 400: 2}
     >>> weigh_coins(lambda S: sum(fakes.get(coin, 0) for coin in S), range(1000), weights="integer").weights
@@ -69,7 +73,8 @@ def weigh_coins(
     )
     method = "guess-and-fix" if weights is None else "bshouty"
     run = Run(oracle, method, options)
-    heavy, amounts = solve_without_degrees(run, _weigh_all) or (indices([]), indices([]))
+    search = partial(_weigh_all, counts_coins=weights == "unit")
+    heavy, amounts = solve_without_degrees(run, search) or (indices([]), indices([]))
     found = sorted(zip(heavy.tolist(), run.scale.weights(amounts.tolist()), strict=True))
     return Coins(**cost_of(run), weights={labels[coin]: weight for coin, weight in found})
 
@@ -87,12 +92,12 @@ class _Star:
         return self.weigh(self.coins - members if _Hub.PAN in members else members)
 
 
-def _weigh_all(problem: Problem) -> Steps[tuple[Indices, Amounts]]:
+def _weigh_all(problem: Problem, counts_coins: bool) -> Steps[tuple[Indices, Amounts]]:
     coins = problem.n - 1
     order = problem.rng.permutation(coins) if problem.quantum is None else np.arange(coins)
     total = yield from staged("total", cuts(problem, Sets.of([order])))
     everything = Piles(indices([0]), indices([0]), indices([coins]), total)
-    rules = Rules(problem.quantum, never_guesses=True, noise=problem.noise)
+    rules = Rules(problem.quantum, never_guesses=counts_coins, noise=problem.noise)
     search = heavy_coins(everything, partial(_Pan, problem, order), rules)
     _, places, weights = yield from staged("halving", search)
     if problem.noise:

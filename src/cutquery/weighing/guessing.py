@@ -6,13 +6,14 @@ a slot's total spells them out. The first wrong guess in a slot is always a pile
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
-from cutquery.batches.sets import Sets
+from cutquery.batches.sets import NO_SETS, Sets
 from cutquery.weighing.balance import Balance, Weighing, heavy_halves
 from cutquery.weighing.detecting import binary_places, widened_for_totals
 from cutquery.weighing.slots import SlotReader, rows_of
@@ -80,18 +81,58 @@ class Guesses:
             [x.pools.renamed(piles[first:]) for x, first in zip(layouts, first_piles, strict=True)]
         )
 
-    def decode(self, balance: Balance, sums: Amounts) -> Weighing[Amounts]:
-        """Every pile's share, from the sums of `pools` and further weighings. Other piles get 0."""
+    def decode(self, balance: Balance, sums: Amounts, on_credit: bool) -> Weighing[tuple[Amounts, bool]]:
+        """Every pile's share, from the sums of `pools` and further weighings. Other piles get 0.
+
+        `on_credit` saves a round for each size of slot. The second result is whether it was given and held.
+        """
+        if on_credit:
+            with suppress(_Refuted):
+                credit = _Credit(balance)
+                shares = yield from self._read(credit, sums)
+                yield from credit.weigh(NO_SETS)
+                return shares, True
+        return (yield from self._read(balance, sums)), False
+
+    def _read(self, balance: Balance, sums: Amounts) -> Weighing[Amounts]:
         reader = SlotReader(self._rows, sums.astype(self._weights.dtype))
         shares = np.zeros_like(self._weights)
         for size in range(reader.largest, 0, -1):
             slots, totals = reader.totals(size)
             piles = self._piles[slots, :size]
             layer = _Layer(balance, piles, self._weights[piles], totals, self._tolerance)
-            shares[piles] = settled = yield from layer.settle(reader.matrix[slots])
+            shares[piles] = settled = yield from layer.settle()
             # The coin at place j marks the bits 0..j of its slot.
             reader.record(_sums_from_top(settled))
         return shares[:-1].astype(sums.dtype)
+
+
+class _Refuted(Exception):
+    """Something that was taken on credit is false."""
+
+
+class _Credit:
+    """A balance on which halves claimed to be empty are proved in the round of the next weighing.
+
+    A false claim spoils the totals of smaller slots. It shows at once, so it wastes that one round at most.
+    """
+
+    def __init__(self, balance: Balance) -> None:
+        self.groups, self.prices = balance.groups, balance.prices
+        self._balance, self._claimed = balance, indices([])
+
+    def claim_empty(self, piles: Indices) -> None:
+        self._claimed = np.append(self._claimed, piles)
+
+    def weigh(self, pools: Sets, *, right: bool = False) -> Weighing[Amounts]:
+        proofs, self._claimed = Sets.by_label(self.groups[self._claimed], self._claimed), indices([])
+        weights = yield from self._balance.weigh(Sets.joined([pools, proofs]))
+        if weights[len(pools) :].any():
+            raise _Refuted
+        return weights[: len(pools)]
+
+    def impossible(self, pile: int) -> Exception:
+        return _Refuted()
 
 
 class _Layer:
@@ -106,7 +147,7 @@ class _Layer:
         self._is_known = piles < 0
         self._streak = np.zeros(len(piles), np.int64)
 
-    def settle(self, matrix: Indices) -> Weighing[Amounts]:
+    def settle(self) -> Weighing[Amounts]:
         """The shares. Every pass of the loop makes more of them known."""
         while True:
             is_wrong = self._guess()
@@ -118,8 +159,11 @@ class _Layer:
             if not is_claimed.any():
                 return self._shares
             claimed = self._piles[is_claimed]
-            pools = Sets.by_label(matrix[is_claimed.nonzero()[0]], np.arange(len(claimed)))
-            heavy, weights = yield from heavy_halves(self._balance, pools.renamed(claimed), self._is_exact)
+            if isinstance(self._balance, _Credit):
+                self._balance.claim_empty(claimed)
+                return self._shares
+            pools = Sets.by_label(self._balance.groups[claimed], claimed)
+            heavy, weights = yield from heavy_halves(self._balance, pools, self._is_exact)
             if not len(heavy):
                 return self._shares
             by_pile = np.argsort(claimed)

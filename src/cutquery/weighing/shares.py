@@ -1,5 +1,6 @@
 """One level of halving: learn the shares of all piles, in as few weighings as their weights allow."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,18 +9,29 @@ import numpy as np
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices
 from cutquery.batches.sets import Sets
 from cutquery.weighing.balance import Balance, Weighing, heavy_halves
-from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit
+from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
 from cutquery.weighing.guessing import Guesses
 
-# Piles decoded at a time, which bounds the memory that their pools take.
+# A matrix may always have this many rows. Twice as many read half a coin more from each weighing, and take
+# twice the time for each pile.
+_USUAL_ROWS = 1023
+# For more piles it may have this many times their square root, which makes the same trade.
+_ROWS_OVER_ROOT = 3
+# Piles decoded at a time, unless one matrix holds more. More would save rounds, and take more memory.
 _WAVE = 1 << 15
 # By a pool's price: the fewest piles that pooling can pay for, in whole numbers and by guessing.
 _FEWEST_WHOLE = indices([0, 6, 30])
 _FEWEST_GUESSED = indices([0, 10, 60])
+# Fewer piles than this tell too little about how often the next ones will split.
+_FEWEST_OBSERVED = 5
 # Where more than this part of the piles split at the last level, guessing costs more than it saves.
 _HOPELESS = 0.55
+# The weighings that fixes take at a level, for each guessed pile that split at the level before.
+_FIXES_A_SPLIT = 1.5
 # A pile is guessed only if it weighs this many times the error that a matrix's rows add up to.
 _CLEARANCE = 32
+# The error never shrinks a matrix below this many rows, which hold just enough piles to pay.
+_FEWEST_ROWS = 7
 
 
 @dataclass(frozen=True)
@@ -28,31 +40,39 @@ class Rules:
 
     #: Every weight is a multiple of this, where that is certain.
     quantum: int | None = None
-    #: Use Bshouty's method however many units the piles weigh, and not only when they weigh few.
+    #: Given a quantum, use Bshouty's method alone. Its bound in the number of quanta holds for any order.
     never_guesses: bool = False
     #: A bound on the error of one weighing.
     noise: int = 0
-    #: The largest matrix to use. Its pools hold a third of its piles each, so time grows with its square.
-    rows: int = 1023
+
+
+def most_rows(piles: int) -> int:
+    """The largest matrix for a level. A root of the piles keeps the factor 1 / log(piles) in its cost."""
+    return max(_USUAL_ROWS, _ROWS_OVER_ROOT * math.isqrt(piles))
 
 
 class Sharer:
-    """Learns shares level after level, and remembers which piles tend to split."""
+    """Learns shares level after level, and remembers which piles tend to split.
+
+    A pile is guessed if that pays. Any other is weighed alone, or given a quantum, is a coin with a value
+    for each number of quanta that its share can have: Bshouty's method.
+    """
 
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
         #: Piles of this weight or more are not worth a guess. None if no pile is that heavy.
         self._risky_from: int | None = 0
+        #: The part of the lighter piles that split at the last level.
+        self._split_rate = 1.0
+        #: Whether every wrong guess so far has shown in a remainder, as it does unless weights are alike.
+        self._has_credit = True
 
     def halves(self, balance: Balance, weights: Amounts, ages: Indices) -> Weighing[tuple[Amounts, Amounts]]:
         """The weights of the left and the right halves. A pile's age is the levels since it last split."""
-        left = np.zeros_like(weights)
-        learn = self._whole_shares if self._are_small(weights) else self._real_shares
-        if len(weights) <= _WAVE:
-            left = yield from learn(balance, weights, np.argsort(ages, kind="stable"))
-        else:
-            for wave in np.array_split(np.lexsort((ages, balance.groups)), len(weights) // _WAVE + 1):
-                left += yield from learn(balance, weights, wave)
+        left, rows = np.zeros_like(weights), most_rows(len(weights))
+        waves = len(weights) // max(_WAVE, _two_valued_room(rows)) + 1
+        for wave in np.array_split(np.lexsort((ages, balance.groups)), waves):
+            left += yield from self._shares(balance, weights, wave, rows)
         right = weights - left
         if self._rules.noise:
             # Errors add up in a difference, so a half is dropped only when it has itself weighed nothing.
@@ -66,72 +86,110 @@ class Sharer:
         self._learn_risk(weights, (left > 0) & (right > 0), int(balance.prices[balance.groups].max()))
         return left, right
 
-    def _are_small(self, weights: Amounts) -> bool:
-        """Whether to decode whole ranges: a pile costs the logarithm of its range, but is never wrong."""
+    def _shares(self, balance: Balance, weights: Amounts, piles: Indices, rows: int) -> Weighing[Amounts]:
+        """The shares of `piles`, and 0 for the others. One round weighs the matrices and the lone piles."""
         quantum = self._rules.quantum
-        if quantum is None or self._rules.never_guesses:
-            return quantum is not None
-        return bool(np.log2(indices(np.minimum(weights // quantum, 1 << 20)) + 1).mean() <= 2)
+        guessed = list(self._batches_to_guess(balance, weights, piles, rows))
+        guesses = Guesses(guessed, weights, self._rules.noise) if guessed else None
+        rest = _without(piles, guessed)
+        ranges = list(_ranges(balance, weights, quantum, rest, rows)) if quantum else []
+        alone = _without(rest, [part.piles for part in ranges])
 
-    def _whole_shares(self, balance: Balance, weights: Amounts, piles: Indices) -> Weighing[Amounts]:
-        """Bshouty's method: a pile of u units is a coin with values 0..u."""
-        quantum = self._rules.quantum or 1
-        bounds, batches, matrices = weights // quantum, [], []
-        for group, price in _large_groups(balance, piles, _FEWEST_WHOLE):
-            while len(group):
-                fit = (
-                    len(group)
-                    if len(group) <= self._rules.rows
-                    else coins_that_fit(bounds[group], self._rules.rows)
-                )
-                batch, group = group[:fit], group[fit:]
-                matrix = DetectingMatrix(bounds[batch])
-                if len(matrix.pools) * price < len(batch):
-                    batches.append(batch)
-                    matrices.append(matrix)
-        pools = [matrix.pools.renamed(batch) for batch, matrix in zip(batches, matrices, strict=True)]
-        shares, sums = yield from _weigh_with_the_rest(balance, weights, piles, batches, pools)
-        for batch, matrix in zip(batches, matrices, strict=True):
-            own, sums = sums[: len(matrix.pools)], sums[len(matrix.pools) :]
-            shares[batch] = matrix.decode(own // quantum) * quantum
-            for row in np.flatnonzero(matrix.pools.sums(shares[batch]) != own)[:1]:
-                raise balance.impossible(int(batch[matrix.pools[row][0]]))
-        for pile in np.flatnonzero(shares % quantum)[:1]:
-            raise balance.impossible(int(pile))
+        families = [Sets.singletons(alone), *(part.pools for part in ranges)]
+        sums = yield from balance.weigh(Sets.joined([*families, guesses.pools] if guesses else families))
+        lone_shares, *range_sums, guess_sums = np.split(sums, np.cumsum(list(map(len, families))))
+        shares = np.zeros_like(weights)
+        if guesses:
+            shares, self._has_credit = yield from guesses.decode(balance, guess_sums, self._has_credit)
+        shares[alone] = lone_shares
+        for part, own_sums in zip(ranges, range_sums, strict=True):
+            shares[part.piles] = part.decode(balance, own_sums)
+        if quantum and len(broken := np.flatnonzero(shares % quantum)):
+            raise balance.impossible(int(broken[0]))
         return shares
 
-    def _real_shares(self, balance: Balance, weights: Amounts, piles: Indices) -> Weighing[Amounts]:
-        """Guess-and-fix, for the piles that are unlikely to split and stand clear of the error."""
-        safe = piles if self._risky_from is None else piles[weights[piles] < self._risky_from]
-        rows = self._rules.rows
-        if self._rules.noise and len(safe):
-            error_a_row = _CLEARANCE * self._rules.noise
-            rows = min(rows, max(int(np.sort(weights[safe])[len(safe) // 4]) // error_a_row, 7))
-            safe = safe[weights[safe] >= rows * error_a_row]
-        room = int(np.bitwise_count(np.arange(rows + 1)).sum())
-        batches = [
-            batch
-            for group, price in _large_groups(balance, safe, _FEWEST_GUESSED)
-            if room >= _FEWEST_GUESSED[price]
-            for batch in np.array_split(group, -(-len(group) // room))
-        ]
-        if not batches:
-            return (yield from _weigh_with_the_rest(balance, weights, piles, [], []))[0]
-        guesses = Guesses(batches, weights, self._rules.noise)
-        shares, sums = yield from _weigh_with_the_rest(balance, weights, piles, batches, [guesses.pools])
-        shares += yield from guesses.decode(balance, sums)
-        return shares
+    def _batches_to_guess(
+        self, balance: Balance, weights: Amounts, piles: Indices, rows: int
+    ) -> Iterator[Indices]:
+        """For each matrix, piles that are unlikely to split and stand clear of the error."""
+        rules = self._rules
+        if self._risky_from == 0 or (rules.quantum and rules.never_guesses):
+            return
+        is_safe = np.ones(len(weights), bool) if self._risky_from is None else weights < self._risky_from
+        if rules.noise and is_safe[piles].any():
+            error_a_row, ranked = _CLEARANCE * rules.noise, np.sort(weights[piles[is_safe[piles]]])
+            lower_quartile = int(ranked[len(ranked) // 4])
+            rows = min(rows, max(lower_quartile // error_a_row, _FEWEST_ROWS))
+            is_safe &= weights >= rows * error_a_row
+        room = _two_valued_room(rows)
+        for group, price in _large_groups(balance, piles, _FEWEST_GUESSED):
+            safe = group[is_safe[group]]
+            if min(len(safe), room) < _FEWEST_GUESSED[price]:
+                continue
+            if not rules.quantum or self._beats_ranges(
+                weights[group] // rules.quantum, is_safe[group], price
+            ):
+                yield from np.array_split(safe, math.ceil(len(safe) / room))
+
+    def _beats_ranges(self, bounds: Amounts, is_safe: Flags, price: int) -> bool:
+        """Whether to guess the safe piles of a group, rather than decode the whole range of every pile."""
+        guessed = int(is_safe.sum())
+        rows = rows_needed(np.ones(guessed, np.int64))
+        fixes = _FIXES_A_SPLIT * self._split_rate * guessed
+        guessing = price * (rows + 1) + fixes + _cost_of_ranges(bounds[~is_safe], price)
+        return guessing < _cost_of_ranges(bounds, price)
 
     def _learn_risk(self, weights: Amounts, has_split: Flags, price: int) -> None:
-        """Heavy piles split most. Find the weight above which weighing them alone would have paid best."""
-        if has_split.mean() > _HOPELESS / price or len(weights) < _FEWEST_GUESSED[1] // 2:
+        """Heavy piles split most. Find the weight above which weighing them alone would have paid best.
+
+        A fixed part of the piles from that weight up did split, and halves are no heavier than their piles.
+        So the next level's risky piles are O(1) for each split of this one.
+        """
+        break_even = _HOPELESS / price
+        if has_split.mean() > break_even or len(weights) < _FEWEST_OBSERVED:
             self._risky_from = 0
             return
         heaviest = np.argsort(-weights, kind="stable")
         ranked = weights[heaviest]
         last_of_weight = np.flatnonzero(np.append(ranked[1:] != ranked[:-1], True))
-        gain = np.cumsum(has_split[heaviest] - _HOPELESS / price)[last_of_weight]
-        self._risky_from = int(ranked[last_of_weight[gain.argmax()]]) if gain.max() > 0 else None
+        gain = np.cumsum(has_split[heaviest] - break_even)[last_of_weight]
+        risky = last_of_weight[gain.argmax()] + 1 if gain.max() > 0 else 0
+        self._risky_from = int(ranked[risky - 1]) if risky else None
+        self._split_rate = int(has_split[heaviest[risky:]].sum()) / max(len(weights) - risky, 1)
+
+
+class _Ranges:
+    """Piles in one matrix, in which a pile of u quanta is a coin with values 0..u."""
+
+    def __init__(self, piles: Indices, weights: Amounts, quantum: int) -> None:
+        self.piles, self._quantum = piles, quantum
+        self._matrix = DetectingMatrix(weights[piles] // quantum)
+        self.pools = self._matrix.pools.renamed(piles)
+
+    def decode(self, balance: Balance, sums: Amounts) -> Amounts:
+        shares = self._matrix.decode(sums // self._quantum) * self._quantum
+        for row in np.flatnonzero(self._matrix.pools.sums(shares) != sums)[:1]:
+            raise balance.impossible(int(self.pools[row][0]))
+        return shares
+
+
+def _ranges(balance: Balance, weights: Amounts, quantum: int, piles: Indices, rows: int) -> Iterator[_Ranges]:
+    """The matrices that cost less than their piles would alone."""
+    for group, price in _large_groups(balance, piles, _FEWEST_WHOLE):
+        while len(group):
+            fit = coins_that_fit(weights[group] // quantum, rows)
+            part, group = _Ranges(group[:fit], weights, quantum), group[fit:]
+            if len(part.pools) * price < fit:
+                yield part
+
+
+def _cost_of_ranges(bounds: Amounts, price: int) -> int:
+    return min(price * rows_needed(bounds), len(bounds))
+
+
+def _two_valued_room(rows: int) -> int:
+    """A slot holds a two-valued coin for each of its bits."""
+    return int(np.bitwise_count(np.arange(rows + 1)).sum())
 
 
 def _large_groups(balance: Balance, piles: Indices, fewest: Indices) -> Iterator[tuple[Indices, int]]:
@@ -141,12 +199,6 @@ def _large_groups(balance: Balance, piles: Indices, fewest: Indices) -> Iterator
         yield groups[group], int(balance.prices[group])
 
 
-def _weigh_with_the_rest(
-    balance: Balance, weights: Amounts, piles: Indices, batches: list[Indices], pools: list[Sets]
-) -> Weighing[tuple[Amounts, Amounts]]:
-    """In one round: the shares of the piles that are in no batch, and the sums of the pools."""
-    alone = np.setdiff1d(piles, np.concatenate(batches), assume_unique=True) if batches else piles
-    sums = yield from balance.weigh(Sets.joined([Sets.singletons(alone), *pools]))
-    shares = np.zeros_like(weights)
-    shares[alone] = sums[: len(alone)]
-    return shares, sums[len(alone) :]
+def _without(piles: Indices, batches: list[Indices]) -> Indices:
+    """In their given order."""
+    return piles[~np.isin(piles, np.concatenate(batches))] if batches else piles

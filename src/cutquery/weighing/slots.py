@@ -53,12 +53,11 @@ class SlotReader:
     """
 
     def __init__(self, rows: Indices, sums: Amounts) -> None:
-        #: For each slot, its matrix.
-        self.matrix = np.repeat(np.arange(len(rows)), rows + 1)
-        numbers = np.arange(len(self.matrix)) - offsets(rows + 1)[self.matrix]
+        matrix = np.repeat(np.arange(len(rows)), rows + 1)
+        numbers = np.arange(len(matrix)) - offsets(rows + 1)[matrix]
         self._bits = np.arange(int(rows.max()).bit_length())
         self._has_bit, self._sizes = _bits_of(numbers, len(self._bits)), np.bitwise_count(numbers)
-        self._can_add_bit = ~self._has_bit & (numbers[:, None] + (1 << self._bits) <= rows[self.matrix, None])
+        self._can_add_bit = ~self._has_bit & (numbers[:, None] + (1 << self._bits) <= rows[matrix, None])
         self.largest = int(self._sizes.max())
 
         self._alternating = np.zeros((len(numbers), *sums.shape[1:]), sums.dtype)

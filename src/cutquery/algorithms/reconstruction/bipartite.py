@@ -9,10 +9,10 @@ import numpy as np
 from cutquery.algorithms.reconstruction.known import KnownCuts
 from cutquery.algorithms.reconstruction.tiles import Tiles
 from cutquery.algorithms.toolkit.findings import Edges
-from cutquery.algorithms.toolkit.measure import crosses, pair_weights
+from cutquery.algorithms.toolkit.measure import crosses, pair_weights, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
-from cutquery.batches.arrays import Amounts, Indices
+from cutquery.batches.arrays import Amounts, Indices, indices
 from cutquery.batches.sets import Sets
 from cutquery.weighing.halving import Piles, heavy_coins
 from cutquery.weighing.shares import Rules
@@ -86,10 +86,44 @@ def neighbours(
 
     `totals[i]` is the weight between the two sets.
     """
-    order = candidates.members
-    if routine.shuffles:
-        order = order[np.lexsort((problem.rng.random(len(order)), candidates.owners))]
     piles = Piles(np.arange(len(rows)), candidates.starts[graph], candidates.starts[graph + 1], totals)
+    return (
+        yield from _halve(problem, rows, graph, _order(problem, candidates, routine), piles, routine, known)
+    )
+
+
+def joined_to(
+    problem: Problem, candidates: Indices, row: Indices, routine: Routine, pile_size: int
+) -> Steps[tuple[Indices, Amounts]]:
+    """Each of the candidates that is joined to the set `row`, and by what weight.
+
+    Halving starts from piles of `pile_size`, which skips the rounds in which hardly any pile is empty.
+    """
+    order, rows = _order(problem, Sets.of([candidates]), routine), Sets.of([row])
+    first = np.arange(0, len(order), pile_size)
+    end = np.minimum(first + pile_size, len(order))
+    totals = yield from weights_into(problem, Sets.slices(order, first, end), rows)
+    piles = Piles(np.zeros_like(first), first, end, totals)
+    _, vertices, weights = yield from _halve(problem, rows, indices([0]), order, piles, routine)
+    return vertices, weights
+
+
+def _order(problem: Problem, sides: Sets, routine: Routine) -> Indices:
+    """The members of each side in turn, in the order in which they are halved."""
+    if not routine.shuffles:
+        return sides.members
+    return sides.members[np.lexsort((problem.rng.random(len(sides.members)), sides.owners))]
+
+
+def _halve(
+    problem: Problem,
+    rows: Sets,
+    graph: Indices,
+    order: Indices,
+    piles: Piles,
+    routine: Routine,
+    known: KnownCuts | None = None,
+) -> Steps[Ends]:
     tiles = partial(Tiles, problem, rows, graph, order, known)
     rules = Rules(problem.quantum, never_guesses=routine.counts_edges, noise=problem.cross_noise)
     row, position, weights = yield from heavy_coins(piles, tiles, rules)

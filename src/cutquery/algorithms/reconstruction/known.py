@@ -20,7 +20,10 @@ class KnownCuts:
 
     def __init__(self, problem: Problem) -> None:
         found, self._degrees, self._cross_noise = problem.found, problem.degrees, problem.cross_noise
-        weights, ends = found.edges.weights, (found.edges.u, found.edges.v)
+        u, v, weights = found.edges
+        # Each edge is kept at the end that has fewer, so that a hub is not walked for each set that holds it.
+        edge_counts = np.bincount(np.concatenate((u, v)), minlength=problem.n)
+        ends = tuple(np.where(edge_counts[u] <= edge_counts[v], (u, v), (v, u)))
         self._bases, self._base_cuts = NO_SETS, weights[:0]  # the same bases come round after round
         # Sparse products need int64, so large weights are taken a digit at a time.
         self._digit_bits = _SAFE_BITS - len(weights).bit_length()

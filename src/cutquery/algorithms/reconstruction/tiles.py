@@ -9,6 +9,7 @@ kinds of group let one CROSS query weigh any of their tiles together:
 """
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from cutquery.algorithms.reconstruction.known import KnownCuts
 from cutquery.algorithms.toolkit.measure import crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps
-from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
+from cutquery.batches.arrays import Amounts, Flags, Indices, indices
 from cutquery.batches.sets import Sets
 from cutquery.weighing.halving import Piles
 
@@ -94,42 +95,54 @@ def indivisible(base: Indices, part: Indices, whole: Indices) -> Contradiction:
 
 
 def _fewest_groups(row: Indices, block: Indices, graph: Indices) -> tuple[Indices, Flags]:
-    """Each tile's group, and whether that is a star.
+    """Each tile's group, and whether that is a star. Each graph takes the better of two plans.
 
-    K tiles of one graph make O(K^(2/3)) groups: rows with K^(1/3) tiles are few and can be stars, blocks
-    with as many are few too, and the other blocks need under K^(2/3) more colours.
+    With many stars, K tiles make O(K^(2/3)) groups: rows with K^(1/3) tiles are few and can be stars, blocks
+    with as many are few too, and the other blocks need under K^(2/3) more colours. Few stars are often
+    better. But a hub, a row with K^(1/2) tiles, always is one: each of its tiles would need its own colour.
     """
     in_row, in_graph = np.bincount(row)[row], np.bincount(graph)[graph]
-    only_row = in_row == in_graph
-    reaches_cube_root = in_row**2 >= in_graph / in_row
-    crowded = only_row | ((in_row >= _SMALLEST_STAR) & reaches_cube_root)
-    plans = [only_row] if (crowded == only_row).all() else [only_row, crowded]
-    groupings = [(_groups(row, block, graph, in_star), in_star) for in_star in plans]
-    return min(groupings, key=lambda grouping: int(grouping[0].max()))
+    only_row, may_be_star = in_row == in_graph, in_row >= _SMALLEST_STAR
+    few_stars = only_row | (may_be_star & (in_row >= np.sqrt(in_graph)))
+    many_stars = only_row | (may_be_star & (in_row >= np.cbrt(in_graph)))
+    names, in_star = _group_names(row, block, graph, few_stars), few_stars
+    if (many_stars != few_stars).any():
+        others = _group_names(row, block, graph, many_stars)
+        is_better = (_groups_by_graph(others, graph) < _groups_by_graph(names, graph))[graph]
+        names, in_star = np.where(is_better, others, names), np.where(is_better, many_stars, few_stars)
+    return indices(np.unique(names, return_inverse=True)[1]), in_star
 
 
-def _groups(row: Indices, block: Indices, graph: Indices, in_star: Flags) -> Indices:
+def _group_names(row: Indices, block: Indices, graph: Indices, in_star: Flags) -> Indices:
+    """A number that only the tiles of one group have: negative for a star."""
     names, rest = -1 - row, ~in_star
     if rest.any():
         names[rest] = _colours(row[rest], block[rest]) * (graph.max() + 1) + graph[rest]
-    return indices(np.unique(names, return_inverse=True)[1])
+    return names
+
+
+def _groups_by_graph(names: Indices, graph: Indices) -> Indices:
+    _, one_tile = np.unique(names, return_index=True)
+    return np.bincount(graph[one_tile])
 
 
 def _colours(row: Indices, block: Indices) -> Indices:
     """For each tile, its block's colour: the first that no block sharing a row has. Full blocks go first."""
-    sizes = np.bincount(block)
+    is_shared = np.bincount(row)[row] > 1  # any other row can bar no colour
+    sizes = np.bincount(block[is_shared], minlength=block.max() + 1)
     by_size = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-    rows, starts = row[np.lexsort((block, -sizes[block]))].tolist(), offsets(sizes[by_size]).tolist()
+    rows_of = Sets.grouped(row[is_shared], block[is_shared], len(sizes)).take(by_size)
+    rows, starts = rows_of.members.tolist(), rows_of.starts.tolist()
     used = [0] * (int(row.max()) + 1)  # for each row, its blocks' colours as bits
     colours = []
-    for own_rows in map(rows.__getitem__, map(slice, starts, starts[1:])):
+    for first, end in pairwise(starts):
         taken = 0
-        for r in own_rows:
+        for r in rows[first:end]:
             taken |= used[r]
         free = ~taken & (taken + 1)  # the lowest bit that is not taken
-        for r in own_rows:
+        for r in rows[first:end]:
             used[r] |= free
-        colours.append(free.bit_length())
+        colours.append(free.bit_length() - 1)
     colour_of = np.zeros(len(sizes), np.int64)
     colour_of[by_size] = colours
     return colour_of[block]

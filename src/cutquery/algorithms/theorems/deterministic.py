@@ -6,15 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from cutquery.algorithms.reconstruction.bipartite import BMDET, neighbours
+from cutquery.algorithms.reconstruction.bipartite import BMDET, Ends, neighbours
 from cutquery.algorithms.reconstruction.general import all_edges
 from cutquery.algorithms.theorems.active import Active
 from cutquery.algorithms.theorems.searching import bin_search
-from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.algorithms.toolkit.findings import Edges, Findings
+from cutquery.algorithms.toolkit.measure import crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
 from cutquery.algorithms.toolkit.views import contracted
-from cutquery.batches.arrays import Amounts, Flags, Indices, indices
+from cutquery.batches.arrays import Amounts, Indices, indices
 from cutquery.batches.sets import Sets
 
 # The paper's L is under 2 for any graph that fits in a computer. A floor spares sparse graphs
@@ -24,7 +25,7 @@ _LEAST_L = 16
 
 def default_thresholds(n: int) -> tuple[float, float]:
     """L and D. They grow as the paper's do, so its bound holds."""
-    log_n = math.log2(max(n, 16))
+    log_n = max(math.log2(max(n, 1)), 4)  # below that, both would fall as n grows
     return max(_LEAST_L, log_n / math.log2(log_n) ** 2), log_n / math.log2(log_n)
 
 
@@ -55,13 +56,15 @@ def discover_components(problem: Problem, threshold: float | None = None) -> Ste
             degree = yield from staged("residual degrees", active.residual_degree(v))
             if int(degree[0]) >= least_weight:
                 ends, weights = yield from staged("residual edges", active.residual_edges(v, degree))
-                problem.found.add(np.full_like(ends, v), ends, weights)
+                edges = Edges(np.full_like(ends, v), ends, weights)
+                is_new = problem.found.partition.would_join(edges.u, edges.v)  # a hint may have proved some
+                problem.found.add(*edges.take(is_new))
                 queue.extend(ends.tolist())
                 active.remove(ends)
 
 
 def join_components(problem: Problem, threshold: float | None = None) -> Steps[None]:
-    """Algorithm 6: complete the forest. Above the degree D = `threshold`, H_i is reconstructed."""
+    """Algorithm 6: complete the forest. Above the degree D = `threshold`, coin weighing searches H_i."""
     live = np.flatnonzero(problem.found.unexplained > 0)
     whole = problem.found.partition.parts()
     pseudo_graph = yield from staged("pseudo-graph", _reconstruct_contracted(problem, whole), overriding=True)
@@ -80,24 +83,47 @@ def join_components(problem: Problem, threshold: float | None = None) -> Steps[N
     parent, child, weights = parent[is_open], child[is_open], weights[is_open]
     limit = default_thresholds(problem.n)[1] if threshold is None else threshold
     is_high = (degrees[parent] > limit) & (parts.sizes[parent] > 1)
-    if threshold is None:
-        is_high &= _pooling_pays(parent, weights // (problem.quantum or weights), degrees)
-    rows = whole.take(child[is_high])
-    graphs = neighbours(problem, rows, parent[is_high], parts, weights[is_high], BMDET)
-    row, ends, end_weights = yield from staged("high degrees", graphs)
-    row, one_each = np.unique(row, return_index=True)
+    high = np.flatnonzero(is_high)
+    graphs = _one_end_each(problem, whole.take(child[high]), parent[high], parts, weights[high])
+    ends = yield from staged("high degrees", graphs)
 
     # An edge of H_i joins a vertex to a whole component, so its other end is still to be found.
-    near = Sets.joined([Sets.singletons(ends[one_each]), parts.take(parent[~is_high])])
-    far = parts.take(np.concatenate((child[is_high][row], child[~is_high])))
-    weights = np.concatenate((end_weights[one_each], weights[~is_high]))
-    yield from staged("bisection", bin_search(problem, near, far, weights))
+    near, near_of = Sets.joined([parts, Sets.singletons(ends.vertex)]), parent.copy()
+    near_of[high[ends.row]] = len(parts) + np.arange(len(ends.row))
+    weights[high[ends.row]] = ends.weights
+    yield from staged("bisection", bin_search(problem, near, parts.take(child), weights, near_of))
 
 
-def _pooling_pays(parent: Indices, edges: Amounts, degrees: Indices) -> Flags:
-    """A halving costs about 4m / log m queries for all m edges of H_i, or one a neighbour by bisection."""
-    m = np.bincount(parent, np.minimum(edges, 2**52).astype(float))[parent]
-    return np.asarray(4 * m < degrees[parent] * np.log2(m))
+def _one_end_each(
+    problem: Problem, rows: Sets, parent: Indices, parts: Sets, weights: Amounts
+) -> Steps[Ends]:
+    """An edge of H_i at each row: a vertex of `parts[parent[r]]`, into which row r has `weights[r]`.
+
+    One edge is enough. So a row with w of them first halves its range up to w times, keeping the half with
+    fewer, which costs no more than learning them would. Coin weighing finds the edges that are left.
+    """
+    first, end, weights = parts.starts[parent], parts.starts[parent + 1], weights.copy()
+    one_edge = problem.quantum or weights.copy()  # rough answers count no edges
+    halvings_left = weights // one_edge
+    while len(open_ := np.flatnonzero((weights > one_edge) & (halvings_left > 0) & (end - first > 1))):
+        middle = (first[open_] + end[open_]) // 2
+        halves, half = _distinct_slices(parts.members, first[open_], middle)
+        left = yield from crosses(problem, halves, rows, half, open_)
+        right = weights[open_] - left
+        goes_left = (left > 0) & ((left <= right) | (right <= 0))
+        end[open_[goes_left]], first[open_[~goes_left]] = middle[goes_left], middle[~goes_left]
+        weights[open_] = np.where(goes_left, left, right)
+        halvings_left[open_] -= 1
+    ranges, graph = _distinct_slices(parts.members, first, end)
+    ends = yield from neighbours(problem, rows, graph, ranges, weights, BMDET)
+    _, one_each = np.unique(ends.row, return_index=True)
+    return Ends(*(column[one_each] for column in ends))
+
+
+def _distinct_slices(order: Indices, first: Indices, end: Indices) -> tuple[Sets, Indices]:
+    """Each of the sets `order[first[i]:end[i]]` once, and for each i its number."""
+    limits, number = np.unique(np.column_stack((first, end)), axis=0, return_inverse=True)
+    return Sets.slices(order, *limits.T), number.ravel()
 
 
 def _reconstruct_contracted(problem: Problem, parts: Sets) -> Steps[Findings]:

@@ -10,13 +10,17 @@ from cutquery.batches.arrays import Amounts, Indices, indices
 from cutquery.batches.sets import Sets
 
 
-def bin_search(problem: Problem, a: Sets, b: Sets, weights: Amounts) -> Steps[Indices]:
+def bin_search(
+    problem: Problem, a: Sets, b: Sets, weights: Amounts, a_of: Indices | None = None
+) -> Steps[Indices]:
     """Lemma 4.7: record an edge between `a[i]` and `b[i]`, which `weights[i]` joins, for all i side by side.
 
-    Returns the ends in `b`. Each edge takes O(log |a[i]| + log |b[i]|) queries.
+    Returns the ends in `b`. Each edge takes O(log |a[i]| + log |b[i]|) queries. With `a_of`, search i
+    is in `a[a_of[i]]`, so that a set which many searches share is not copied.
     """
-    each = np.arange(len(a))
-    u, weights = yield from bisect(problem, b, each, a.members, a.starts[:-1], a.starts[1:], weights)
+    each = np.arange(len(b))
+    a_of = each if a_of is None else a_of
+    u, weights = yield from bisect(problem, b, each, a.members, a.starts[a_of], a.starts[a_of + 1], weights)
     ends = Sets.singletons(u)
     v, weights = yield from bisect(problem, ends, each, b.members, b.starts[:-1], b.starts[1:], weights)
     is_real = yield from accept(problem, u, v, weights)
