@@ -32,3 +32,23 @@ def weighted_method(request):
 @pytest.fixture
 def journal(tmp_path):
     return tmp_path / "run.journal"
+
+
+@pytest.fixture
+def notebook(tmp_path, monkeypatch):
+    """Runs a cell in a real Jupyter kernel, and returns the messages that a notebook would show."""
+    from jupyter_client.manager import start_new_kernel
+
+    for folder in "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR":
+        monkeypatch.setenv(folder, str(tmp_path))
+    kernel, client = start_new_kernel(startup_timeout=120)
+
+    def run(cell):
+        messages = []
+        reply = client.execute_interactive(cell, output_hook=messages.append, timeout=120)["content"]
+        assert reply["status"] == "ok", reply
+        return [message for message in messages if message["msg_type"] != "execute_input"]
+
+    yield run
+    client.stop_channels()
+    kernel.shutdown_kernel(now=True)

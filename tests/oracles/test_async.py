@@ -194,18 +194,6 @@ except RuntimeError as error:
 """
 
 
-def test_in_a_jupyter_kernel(tmp_path, monkeypatch):
-    from jupyter_client.manager import start_new_kernel
-
-    for folder in "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR":
-        monkeypatch.setenv(folder, str(tmp_path))
-    kernel, client = start_new_kernel(startup_timeout=120)
-    messages = []
-    try:
-        for cell in CELLS.split("---"):
-            reply = client.execute_interactive(cell, output_hook=messages.append, timeout=120)["content"]
-            assert reply["status"] == "ok", reply
-    finally:
-        client.stop_channels()
-        kernel.shutdown_kernel(now=True)
+def test_in_a_jupyter_kernel(notebook):
+    messages = [message for cell in CELLS.split("---") for message in notebook(cell)]
     assert "".join(message["content"].get("text", "") for message in messages).split() == ["True"] * 3

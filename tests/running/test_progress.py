@@ -1,7 +1,6 @@
 """`progress=True`, and results, in a terminal's stream and in a real Jupyter kernel."""
 
 import networkx as nx
-from jupyter_client.manager import start_new_kernel
 
 import cutquery as cq
 
@@ -21,18 +20,9 @@ def test_the_bar_goes_to_standard_error_and_changes_nothing(capsys):
     assert not printed.out
 
 
-def test_a_notebook_shows_a_bar_and_then_a_table(tmp_path, monkeypatch):
-    for folder in "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR":
-        monkeypatch.setenv(folder, str(tmp_path))
-    kernel, client = start_new_kernel(startup_timeout=120)
-    messages = []
-    try:
-        reply = client.execute_interactive(CELL, output_hook=messages.append, timeout=120)
-    finally:
-        client.stop_channels()
-        kernel.shutdown_kernel(now=True)
-    assert reply["content"]["status"] == "ok"
-    shown = "".join(str(message["content"]) for message in messages if message["msg_type"] != "execute_input")
+def test_a_notebook_shows_a_bar_and_then_a_table(notebook):
+    messages = notebook(CELL)
+    shown = "".join(str(message["content"]) for message in messages)
     assert "% joined" in shown
     assert "Warning" not in shown
     [result] = (message["content"]["data"] for message in messages if message["msg_type"] == "execute_result")

@@ -20,6 +20,7 @@ COMMANDS = {
     "connected": "questions",
     "reconstruct": "questions",
     "mincut": "mincut",
+    "groups": "groups",
     "ask": "offline",
     "tell": "offline",
     "serve": "serve",
