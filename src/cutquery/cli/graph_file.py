@@ -29,6 +29,7 @@ file_options = together(
     click.option("--columns", metavar="A,B", help="FILE's columns with the two ends, by name or from 1."),
     click.option("--weight-field", metavar="NAME", help="FILE's column or attribute with the weights."),
     click.option("--label-field", metavar="NAME", help="FILE's node attribute with the labels, or id."),
+    click.option("--missing", metavar="NA,NULL", help="What FILE has in place of a missing end or weight."),
     click.option("--default-weight", metavar="W", help="The weight of an edge that has none in FILE."),
     click.option("--unweighted", is_flag=True, help="Let every edge of FILE weigh 1."),
     click.option("--abs", "absolute", is_flag=True, help="Take the absolute values of FILE's weights."),
@@ -39,7 +40,7 @@ file_options = together(
 
 FILE_KEYWORDS = (
     *("format", "encoding", "delimiter", "decimal", "header", "skip", "comments", "columns"),
-    *("weight_field", "label_field", "default_weight", "unweighted", "absolute", "directed"),
+    *("weight_field", "label_field", "missing", "default_weight", "unweighted", "absolute", "directed"),
 )
 
 
@@ -48,8 +49,8 @@ def read_file(path: str, given: Mapping[str, Any]) -> "EdgeList":
     from cutquery.files.reading import read_graph
 
     keywords = {name: given[name] for name in FILE_KEYWORDS if given.get(name) is not None}
-    if "columns" in keywords:
-        keywords["columns"] = [name.strip() for name in keywords["columns"].split(",")]
+    for name in keywords.keys() & {"columns", "missing"}:
+        keywords[name] = [item.strip() for item in keywords[name].split(",")]
     if path == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     graph = read_graph(sys.stdin.buffer if path == "-" else path, **keywords)

@@ -1,6 +1,6 @@
 """What the user can say about a file, in place of a guess."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 FORMATS = ("edgelist", "matrix", "mtx", "metis", "dimacs", "gml", "graphml", "pajek")
@@ -18,6 +18,7 @@ class Options:
     columns: Sequence[str | int] | None
     weight_field: str | int | None
     label_field: str | None
+    missing: Collection[str] | None
     unweighted: bool
     default_weight: str | None
     absolute: bool

@@ -2,13 +2,16 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from itertools import islice
 
 from cutquery.errors import InputError
 from cutquery.files.edgelist import EdgeList
+from cutquery.files.formats import foreign
+from cutquery.files.formats.adjacency_matrix import read_matrix
 from cutquery.files.formats.dimacs import PROBLEMS, read_dimacs
+from cutquery.files.formats.edge_list import read_edge_list
 from cutquery.files.formats.gml import read_gml
 from cutquery.files.formats.graphml import read_graphml
 from cutquery.files.formats.matrix_market import read_matrix_market
@@ -18,8 +21,7 @@ from cutquery.files.formats.pajek import read_pajek
 from cutquery.files.options import FORMATS, Options
 from cutquery.files.records import Records
 from cutquery.files.tables.cells import DELIMITER_NAMES
-from cutquery.files.tables.edge_table import read_edge_table
-from cutquery.files.tables.matrix import find_matrix, read_matrix
+from cutquery.files.tables.matrix import find_matrix
 from cutquery.files.tables.table import Table
 from cutquery.files.text import limits
 from cutquery.files.text.loading import Source, Text, load
@@ -39,28 +41,9 @@ _EXTENSIONS = {".gml": "gml", ".graphml": "graphml", ".paj": "pajek"}
 _SIGNATURES = {
     "mtx": r"(?i)\A\s*(?:%.*\n\s*)*?%+\s*MatrixMarket\s",
     "graphml": r"\A\s*<(?:\?xml|!--|!(?i:doctype)|(?:\w+:)?graph(?:ml)?[\s>]|gexf|(?i:html)[\s>])",
-    "pajek": r"(?i)\A(?:\s*+(?:[%#]|/\*).*+)*+\s*\*\s*(?:vertices|network|edges|arcs)(?:list)?\b",
+    "pajek": r"(?i)\A(?:\s*+(?:[%#]|/\*).*+)*+\s*\*\s*(?:vertices|network|edges|arcs)(?:list)?\b"
+    r"|\A(?:.*+\n){1,30}?[ \t]*+\*vertices[ \t]+\d",
     "gml": r'(?i)\A(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-\d.]++)))*+\s*graph\s*\[',
-}
-_FOREIGN = {
-    "JSON": r'\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])',
-    "DOT": r'(?i)\A(?:\s*+(?://|#).*+)*+\s*(?:strict\s+)?(?:di)?graph\s*+(?:"[^"]*+"|\w++)?\s*+\{(?![\'}])',
-    "UCINET DL": r"(?i)\A\s*dl[\s,]+n[rc]?\s*=",
-    "LEDA": r"\A(?:\s*+#.*+)*+\s*LEDA\.GRAPH",
-    "GDF": r"\A\s*nodedef>",
-    "NWB or VNA": r"(?i)\A(?:\s*+#.*+)*+\s*\*node(?:s| data)\b",
-    "SteinLib STP": r"(?i)\A\s*33D32945 STP",
-    "Tulip": r'\A\s*\(tlp\s+"',
-    "RTF": r"\A\{\\rtf",
-    "a Git LFS pointer to the real file": r"\Aversion https://git-lfs",
-}
-_FOREIGN_EXTENSIONS = {
-    ".adjlist": "an adjacency list",
-    ".g6": "graph6",
-    ".hgr": "a hypergraph",
-    ".lgl": "LGL",
-    ".sif": "Cytoscape's SIF",
-    ".tgf": "Trivial Graph Format",
 }
 # A row as Python prints a tuple or a list.
 _BRACKETED = re.compile(r"^[ \t]*+[(\[]([^][()\n]*+)[)\]],?[ \t]*+$", re.MULTILINE)
@@ -79,6 +62,7 @@ def read_graph(
     columns: Sequence[str | int] | None = None,
     weight_field: str | int | None = None,
     label_field: str | None = None,
+    missing: str | Collection[str] | None = None,
     default_weight: int | float | Decimal | str | None = None,
     unweighted: bool = False,
     absolute: bool = False,
@@ -97,6 +81,7 @@ def read_graph(
     - `comments`: whether a line that starts with `#` or `%` is one.
     - `columns`: the two that hold an edge's ends, by name or counting from 1.
     - `weight_field`, `label_field`: the column or attribute of the weights, and that of the labels.
+    - `missing`: what a table has in place of a missing end or weight, such as `"NA"`; `()` for nothing.
     - `default_weight`: for an edge with none. `unweighted`: every edge weighs 1.
     - `absolute`: take absolute values, in place of refusing negative weights.
     - `directed`: add the two directions of an edge even if all such pairs are equal.
@@ -119,6 +104,7 @@ def read_graph(
         columns=_checked_columns(columns),
         weight_field=weight_field,
         label_field=label_field,
+        missing=_checked_missing(missing),
         unweighted=unweighted,
         default_weight=_checked_weight(default_weight),
         absolute=absolute,
@@ -165,19 +151,12 @@ def _by_signature(text: Text) -> str | None:
     for format, signature in _SIGNATURES.items():
         if re.match(signature, start):
             return format
-    for kind, signature in _FOREIGN.items():
-        if re.match(signature, start):
-            raise _not_read(kind)
+    foreign.refuse_by_signature(start)
     return None
 
 
-def _not_read(kind: str) -> InputError:
-    return InputError(f"the file is {kind}, which is not read; save the graph as GraphML or as an edge list")
-
-
 def _by_first_words(text: Text, extension: str) -> str | None:
-    if extension in _FOREIGN_EXTENSIONS:
-        raise _not_read(_FOREIGN_EXTENSIONS[extension])
+    foreign.refuse_by_extension(extension)
     _, words = next((row for row in text.words(("%", "#")) if row[1][0] not in ("c", "C")), (0, [""]))
     if (
         len(words) == 4
@@ -202,6 +181,9 @@ def _as_metis(text: Text, extension: str, options: Options, notes: list[str]) ->
         return None
     if extension in (".csv", ".tsv", ".edges", ".edgelist") or int(words[0]) > limits.MAX_VERTICES:
         return None
+    comments = text.content.count("%") + text.content.count("#")
+    if text.content.strip().count("\n") - comments > int(words[0]):
+        return None  # there are more lines than vertices
     records = Records(options, ["read as METIS", *notes])
     try:
         read_metis(text, records, strict=True)
@@ -228,7 +210,12 @@ def _read_table(text: Text, records: Records) -> str:
         return f"an adjacency matrix, {separated}"
     if options.format == "matrix":
         raise InputError("there are no rows of numbers, and so no matrix")
-    read_edge_table(table, records)
+    try:
+        read_edge_list(table, records)
+    except InputError:
+        if not (options.format or options.columns or options.delimiter):
+            foreign.refuse_if_no_table(table)
+        raise
     return f"an edge list, {separated}"
 
 
@@ -265,6 +252,15 @@ def _checked_columns(columns: Sequence[str | int] | None) -> Sequence[str | int]
             f"columns must name the two ends of an edge (--weight-field names the weight), not {columns!r}"
         )
     return columns
+
+
+def _checked_missing(missing: str | Collection[str] | None) -> frozenset[str] | None:
+    if missing is None:
+        return None
+    texts = [missing] if isinstance(missing, str) else missing
+    if not isinstance(texts, Collection) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"missing must be a text such as 'NA', or several, not {missing!r}")
+    return frozenset(texts)
 
 
 def _checked_weight(weight: int | float | Decimal | str | None) -> str | None:

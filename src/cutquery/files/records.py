@@ -1,19 +1,26 @@
 """The edges as a file lists them, and the rules that make one undirected graph of them."""
 
 import decimal
-import unicodedata
 from array import array
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cutquery.errors import InputError
 from cutquery.files.edgelist import EdgeList
 from cutquery.files.options import Options
 from cutquery.files.text import limits
-from cutquery.files.text.messages import counted, fault, listed, shown
-from cutquery.files.text.numerals import decimal_mark, is_number, is_whole, parse_weight
+from cutquery.files.text.coded import Coded
+from cutquery.files.text.labels import note_odd_labels
+from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.numerals import decimal_mark, is_whole, parse_weights
+
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+#: The text of each record's weight, or else its value, which is known to be positive.
+Weights = Coded | NDArray[Any]
 
 
 class Records:
@@ -24,14 +31,16 @@ class Records:
         self.notes = notes
         self.labels: list[str] = []
         self.semicolons = False  # they make a decimal comma likely
+        self.weighted = not options.unweighted  # a reader clears this if the file gives no weights
         self._declared = range(0)
         self._reserved: dict[str, range] = {}
         self._index: dict[str, int] = {}
         self._codes: dict[str, int] = {}
         self._table = array("q")  # u, v, the weight's code and the line, for each record
+        self._whole: tuple[Indices, Weights, Indices] | None = None
 
     def __len__(self) -> int:
-        return len(self._table) // 4
+        return len(self._whole[0]) if self._whole else len(self._table) // 4
 
     def vertex(self, label: str, line: int) -> int:
         """The index of the vertex with this label, which is added if it is new."""
@@ -65,6 +74,22 @@ class Records:
     def add(self, u: int, v: int, weight: str, line: int) -> None:
         self._table.extend((u, v, self._codes.setdefault(weight, len(self._codes)), line))
 
+    def add_all(self, ends: Coded, weights: Weights, lines: Indices) -> None:
+        """In place of `vertex` and `add`, for a reader that has every record at once."""
+        self.labels, self._whole = ends.texts, (ends.codes, weights, lines)
+
+    def can_weigh(self, texts: Sequence[str], zero_is_no_edge: bool) -> bool:
+        """Would these weights neither be refused nor lose an edge?"""
+        options, stated = self.options, list(filter(None, texts))
+        try:
+            mark = options.decimal or decimal_mark(stated, lambda _: 0, self.semicolons, [])
+            values = parse_weights(stated, mark, lambda _: 0)
+        except InputError:
+            return False
+        has_all = len(stated) == len(texts) or bool(options.default_weight)
+        has_no_sign = options.absolute or min(values, default=0) >= 0
+        return has_all and has_no_sign and (zero_is_no_edge or all(values))
+
     def note_default_weights(self, edges: int) -> None:
         if edges:
             weight = decimal.Decimal(self.options.default_weight or 1)
@@ -73,108 +98,107 @@ class Records:
             )
 
     def graph(self) -> EdgeList:
-        u, v, codes, lines = np.frombuffer(self._table, dtype=np.int64).reshape(-1, 4).T
-        proper = u != v
-        if loops := len(u) - int(proper.sum()):
+        ends, weights, lines = self._whole or self._added()
+        typed = self.labels if self._whole or self._index else []
+        is_edge = ends[:, 0] != ends[:, 1]
+        if loops := int((~is_edge).sum()):
             self.notes.append(f"dropped {counted(loops, 'loop')}: no cut can see one")
-        weights = self._values(codes, lines)[codes]
-        u, v, weights, lines = u[proper], v[proper], weights[proper], lines[proper]
         # The default context would round sums to 28 digits.
         with decimal.localcontext(decimal.Context(prec=3 * limits.MAX_DIGITS)):
-            weights = self._without_signs(weights, lines)
+            if isinstance(weights, Coded):
+                codes = weights.codes
+                values = self._without_signs(self._values(weights, lines), codes, is_edge, lines)
+                is_edge = self._without_zeros((values == 0)[codes], is_edge)
+            else:
+                values, codes = weights, np.arange(len(weights))
             if self._reserved:
-                u, v = self._put_reserved_first()[np.stack((u, v))]
-            present = weights != 0
-            if zeros := len(u) - int(present.sum()):
-                self.notes.append(f"dropped {counted(zeros, 'edge')} of weight zero")
-            u, v, weights = self._merged(u[present], v[present], weights[present])
+                ends = self._put_reserved_first()[ends]
+            u, v, sums = self._merged(ends, is_edge, values, codes)
         if self.options.unweighted:
-            weights = np.ones(len(u), dtype=np.int64)
-        self._note_odd_labels()
+            sums = np.ones(len(u), dtype=np.int64)
+        note_odd_labels(typed, self.notes)
         labels = self.labels or list(map(str, self._declared))
-        return EdgeList(labels, u, v, _narrowed(weights), tuple(self.notes))
+        return EdgeList(labels, u, v, _narrowed(sums), tuple(self.notes), self.weighted)
 
-    def _put_reserved_first(self) -> NDArray[np.int64]:
+    def _added(self) -> tuple[Indices, Weights, Indices]:
+        table = np.frombuffer(self._table, dtype=np.int64).reshape(-1, 4)
+        return table[:, :2], Coded(list(self._codes), table[:, 2]), table[:, 3]
+
+    def _put_reserved_first(self) -> Indices:
         """Complete the labels, and return the new index of each vertex that an edge has named."""
         labels = [f"{prefix}{number}" for prefix, numbers in self._reserved.items() for number in numbers]
         places = np.full(len(self.labels), -1)
+        index_of = {label: index for index, label in enumerate(self.labels)}
         for place, label in enumerate(labels):
-            if (index := self._index.get(label)) is not None:
+            if (index := index_of.get(label)) is not None:
                 places[index] = place
         others = np.flatnonzero(places < 0)
         places[others] = len(labels) + np.arange(len(others))
         self.labels = labels + [self.labels[index] for index in others.tolist()]
         return places
 
-    def _values(self, codes: NDArray[np.int64], lines: NDArray[np.int64]) -> NDArray[Any]:
+    def _values(self, weights: Coded, lines: Indices) -> NDArray[Any]:
         def line_of(code: int) -> int:
-            return int(lines[np.argmax(codes == code)])
+            return int(lines[np.argmax(weights.codes == code)])
 
-        texts = list(self._codes)
-        mark = self.options.decimal or decimal_mark(texts, line_of, self.semicolons, self.notes)
-        values = []
-        for code, text in enumerate(texts):
-            try:
-                values.append(parse_weight(text, mark))
-            except ValueError as error:
-                raise fault(line_of(code), f"the weight {shown(text)} {error}") from None
-        sums_fit = all(type(value) is int and abs(value) * len(codes) < 2**63 for value in values)
-        return np.array(values, dtype=np.int64 if sums_fit else object)
+        mark = self.options.decimal or decimal_mark(weights.texts, line_of, self.semicolons, self.notes)
+        values = parse_weights(weights.texts, mark, line_of)
+        sums_fit = all(type(value) is int and abs(value) * len(lines) < 2**63 for value in values)
+        return np.fromiter(values, dtype=np.int64 if sums_fit else object, count=len(values))
 
-    def _without_signs(self, weights: NDArray[Any], lines: NDArray[np.int64]) -> NDArray[Any]:
-        negative = np.flatnonzero(weights < 0)
+    def _without_signs(
+        self, values: NDArray[Any], codes: Indices, is_edge: Flags, lines: Indices
+    ) -> NDArray[Any]:
+        negative = np.flatnonzero((values < 0)[codes] & is_edge)
         if not len(negative):
-            return weights
+            return values
         if not (self.options.absolute or self.options.unweighted):
+            first = negative[0]
             raise fault(
-                int(lines[negative[0]]),
-                f"the weight {weights[negative[0]]} is negative, and could hide other edges from a cut; "
+                int(lines[first]),
+                f"the weight {values[codes[first]]} is negative, and could hide other edges from a cut; "
                 "--abs (absolute=True in Python) takes absolute values",
             )
         self.notes.append(f"took the absolute value of {counted(len(negative), 'negative weight')}")
-        return np.asarray(np.abs(weights))
+        return np.asarray(np.abs(values))
+
+    def _without_zeros(self, is_zero: Flags, is_edge: Flags) -> Flags:
+        if zeros := int((is_zero & is_edge).sum()):
+            self.notes.append(f"dropped {counted(zeros, 'edge')} of weight zero")
+        return is_edge & ~is_zero
 
     def _merged(
-        self, u: NDArray[np.int64], v: NDArray[np.int64], weights: NDArray[Any]
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[Any]]:
+        self, ends: Indices, is_edge: Flags, values: NDArray[Any], codes: Indices
+    ) -> tuple[Indices, Indices, NDArray[Any]]:
+        """Record i weighs `values[codes[i]]`. Python's numbers are slow to move, so only codes are sorted."""
         span = max(len(self.labels), len(self._declared), 1)
+        u, v = ends.T
         # The lowest bit of a key is the direction, so the two directions of a pair sort side by side.
-        arcs, arc_weights = _summed((np.minimum(u, v) * span + np.maximum(u, v)) * 2 + (u > v), weights)
-        pairs, pair_weights = _summed(arcs // 2, arc_weights)
-        if len(arcs) < len(u) and not self.options.unweighted:
-            self.notes.append(f"added up the weights of {counted(len(u) - len(arcs), 'repeated edge')}")
-        two_way = len(arcs) - len(pairs)
-        mirrored = two_way == len(pairs) > 0 and np.array_equal(arc_weights[::2], arc_weights[1::2])
+        keys = (np.minimum(u, v) * span + np.maximum(u, v)) * 2 + (u > v)
+        keys, codes = _sorted_together(keys[is_edge], codes[is_edge])
+        starts_arc, starts_pair = _starts_of_runs(keys), _starts_of_runs(keys >> 1)
+        records, arcs, pairs = len(keys), int(starts_arc.sum()), int(starts_pair.sum())
+        if arcs < records and not self.options.unweighted:
+            self.notes.append(f"added up the weights of {counted(records - arcs, 'repeated edge')}")
+        two_way, is_mirrored = arcs - pairs, False
+        if two_way == pairs > 0:
+            forth, back = _sums(values, codes, starts_arc).reshape(-1, 2).T
+            is_mirrored = np.array_equal(forth, back) and not self.options.directed
+            sums = forth if is_mirrored else forth + back
+        else:
+            sums = _sums(values, codes, starts_pair)
         if self.options.unweighted:
-            if len(pairs) < len(u):
-                self.notes.append(f"merged {counted(len(u) - len(pairs), 'repeated or reversed edge')}")
-        elif mirrored and not self.options.directed:
-            pair_weights = arc_weights[::2]
+            if pairs < records:
+                self.notes.append(f"merged {counted(records - pairs, 'repeated or reversed edge')}")
+        elif is_mirrored:
             self.notes.append(
                 "every edge is listed in both directions with equal weights: counted each once "
                 "(--directed adds them)"
             )
         elif two_way:
             self.notes.append(f"made undirected by adding the two directions of {counted(two_way, 'pair')}")
-        return pairs // span, pairs % span, pair_weights
-
-    def _note_odd_labels(self) -> None:
-        """Labels stay as typed, so a slip of the hand or a stray row makes a vertex of its own."""
-        words = [label for label in self._index if not is_whole(label)]
-        if len(words) in (1, 2) and len(self._index) > 3 * len(words) and not any(map(is_number, words)):
-            self.notes.append(f"every label is a number but {listed(words)}")
-        seen: dict[str, str] = {}
-        for label in words:
-            bare = folded(label).replace("\u200b", "").strip().removesuffix(".0")
-            twin = bare if bare != label and bare in self._index else seen.setdefault(bare, label)
-            if twin != label:
-                self.notes.append(f"{twin[:60]!a} and {label[:60]!a} are two vertices: labels stay as typed")
-                return
-
-
-def folded(label: str) -> str:
-    """The same for labels that differ only in case, or in how Unicode spells them."""
-    return unicodedata.normalize("NFKC", label).casefold()
+        low, high = np.divmod(keys[starts_pair] >> 1, span)
+        return low, high, sums
 
 
 def check_vertex_count(count: int, line: int) -> None:
@@ -182,14 +206,29 @@ def check_vertex_count(count: int, line: int) -> None:
         raise fault(line, f"{count:,} vertices are more than the limit of {limits.MAX_VERTICES:,}")
 
 
-def _summed(keys: NDArray[np.int64], weights: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[Any]]:
-    """The distinct keys in order, each with the sum of its weights."""
-    if not len(keys):
-        return keys, weights
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
-    return keys[starts], np.add.reduceat(weights[order], starts)
+def _sorted_together(keys: Indices, codes: Indices) -> tuple[Indices, Indices]:
+    """Sort by key. Where both fit in one number, sorting that is quicker than finding the order."""
+    bits = int(codes.max(initial=0)).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 64:
+        order = np.argsort(keys)
+        return keys[order], codes[order]
+    both = (keys << bits | codes).view(np.uint64)
+    both.sort()
+    return (both >> np.uint64(bits)).view(np.int64), both.view(np.int64) & (2**bits - 1)
+
+
+def _starts_of_runs(keys: Indices) -> Flags:
+    starts = np.ones(len(keys), dtype=bool)
+    starts[1:] = keys[1:] != keys[:-1]
+    return starts
+
+
+def _sums(values: NDArray[Any], codes: Indices, starts: Flags) -> NDArray[Any]:
+    """The sum of `values[codes]` over each run. Most runs are one record, which needs no adding."""
+    sums, later = values[codes[starts]], np.flatnonzero(~starts)
+    runs = later - np.arange(1, len(later) + 1)  # the starts before a record, less one
+    np.add.at(sums, runs, values[codes[later]])
+    return sums
 
 
 def _narrowed(weights: NDArray[Any]) -> NDArray[Any]:

@@ -11,6 +11,24 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 BANNER = "%%MatrixMarket matrix "
 NODES = '<node id="a"/><node id="b"/><node id="c"/>'
 WEIGHT_KEY = '<key id="d0" for="edge" attr.name="weight"/>'
+WEIGHTED_EDGE = '<edge source="a" target="b"><data key="d0">7</data></edge>'
+EXPORTS = {
+    "keys-inside.graphml": "a~b=2.5|c",
+    "shared-key.graphml": "a~b=7",
+    "numpy.gml": "a~b=2.5",
+    "size-comment.mtx": "1~2|2~3|4",
+    "title.net": "a~b=4|c",
+    "string.tsv": "GA~GB=0.5|GB~GC=0.9|GD~GE=0.4",
+    "biogrid.tsv": "11~12|12~13|14~15",
+    "quoted-semicolon.csv": "a~b=2|b~c=3|d~e=4",
+    "flag.csv": "a~b|b~c|c~d|d~e",
+    "r-na.csv": "ann~bob|cy|dee",
+    "r-dots.csv": "New York~San Jose=4|Rome",
+    "pandas-float.csv": "1~2|1~3|2~4",
+    "times.csv": "Ayr~Bute|Bute~Crail|Crail~Ayr",
+    "branch.csv": "10~20=5|20~30=6|30~10=7|40~50=8",
+    "line.csv": "1~2=2|2~3=3|4~5",
+}
 
 
 def graphml(body, keys=""):
@@ -36,11 +54,20 @@ def test_files_that_trip_other_readers(name, expected):
     assert_graph(read((SAMPLES / name).read_bytes()), expected)
 
 
+@pytest.mark.parametrize(("name", "expected"), EXPORTS.items())
+def test_exports_of_other_tools(name, expected):
+    assert_graph(cq.read_graph(SAMPLES / name), expected)
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
         ("cut-short.mtx", "3 entries were promised and 2 found"),
         ("not-a-number.txt", "line 2: the weight 'nan'"),
+        ("neighbours.csv", "adjacency list"),
+        ("nodes.csv", "describe one value of 'id'"),
+        ("cities.tsp", "TSPLIB"),
+        ("sif.txt", "--columns 1,3"),
     ],
 )
 def test_errors_name_the_file(name, cause):
@@ -59,6 +86,19 @@ def test_errors_name_the_file(name, cause):
         ("%matrixmarket MATRIX Coordinate Real Symmetric\n2 2 1\n2 1 .5D+01\n", "1~2=5"),
         (BANNER + "array real general\n2 2\n0\n3\n4\n0\n", "1~2=7"),
         (BANNER + "array real symmetric\n3 3\n0\n2\n0\n0\n3\n0\n", "1~2=2|2~3=3"),
+        (BANNER + "coordinate pattern symmetric\n%3 3 1\n2 1\n", "1~2|3"),
+        (BANNER + "coordinate integer general\n% 3 3 2\n% end\n1 1 4\n2 1 5\n", "1~2=5|3"),
+        (BANNER + "coordinate integer general\n% 9 9 2\n2 2 1\n2 1 5\n", "1~2=5"),
+        ("*** Class 5 ***\nas of May, 2020\n*Network n\n*Vertices 2\n*Edges\n1 2\n", "1~2"),
+        (
+            "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 weight NP.FLOAT32(1E-05) ] ]",
+            "1~2=1e-5",
+        ),
+        ("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 length 0 ] ]", "1~2"),
+        (graphml(WEIGHT_KEY + NODES + WEIGHTED_EDGE), "a~b=7|c"),
+        (graphml(NODES + WEIGHTED_EDGE + WEIGHT_KEY), "a~b=7|c"),
+        (graphml(NODES + WEIGHTED_EDGE, WEIGHT_KEY + '<key id="d0" for="node" attr.name="x"/>'), "a~b=7|c"),
+        (graphml(NODES + WEIGHTED_EDGE, '<key id="d0" for="graph" attr.name="x"/>' + WEIGHT_KEY), "a~b=7|c"),
         ("% a path\n3 2\n2\n% the middle\n1 3\n2\n", "1~2|2~3"),
         ("3 2 001\n2 7\n1 7 3 8\n2 8\n", "1~2=7|2~3=8"),
         ("3 2 10\n9 2\n9 1 3\n9 2\n", "1~2|2~3"),
@@ -143,6 +183,8 @@ def test_reads(content, expected):
         ("graph [ node [ id 1 ] edge [ source 1 target 1 weight INF ] ]", None, "not a finite number"),
         (graphml(NODES)[:-12], None, "line 2: the XML is damaged or cut short"),
         (graphml(NODES + '<edge source="a"/>'), None, "line 2: the <edge> has no target"),
+        (graphml(NODES, WEIGHT_KEY + '<key id="d0" for="edge" attr.name="km"/>'), None, "a second <key>"),
+        (BANNER + "coordinate pattern general\n%3 3 2\n2 1\n", None, "2 entries were promised and 1 found"),
         (graphml("<hyperedge/>"), None, "hyperedge"),
         (graphml("</graph><graph>"), None, "a second graph"),
         ('<?xml version="1.0"?><gexf/>', None, "not GraphML"),
@@ -154,6 +196,27 @@ def test_reads(content, expected):
 )
 def test_refuses(content, name, cause):
     assert cause in refusal(content, name)
+
+
+@pytest.mark.parametrize(
+    ("without", "with_ones"),
+    [
+        ("a b\n", "a b 1\n"),
+        ("from,to,oneway\na,b,0\n", "from,to,km\na,b,1\n"),
+        ("a b {}\n", "a b {'weight': 1}\n"),
+        (
+            BANNER + "coordinate pattern general\n2 2 1\n1 2\n",
+            BANNER + "coordinate real general\n2 2 1\n1 2 1\n",
+        ),
+        ("2 1\n2\n1\n", "2 1 1\n2 1\n1 1\n"),
+        ("p edge 2 1\ne 1 2\n", "p sp 2 1\na 1 2 1\n"),
+        ("*Vertices 3\n*Edges\n1 2\n*Edgeslist\n1 3\n", "*Vertices 2\n*Edges\n1 2 1\n"),
+    ],
+)
+def test_no_weights_are_told_from_weights_of_one(without, with_ones):
+    assert not read(without).weighted
+    assert read(with_ones).weighted
+    assert not read(with_ones, unweighted=True).weighted
 
 
 def test_content_beats_the_extension():

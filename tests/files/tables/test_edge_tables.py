@@ -268,6 +268,10 @@ def test_declared_vertices_come_first_and_in_order():
     assert_graph(graph, "9~3|3~1|2|4")
 
 
+def test_two_sided_labels_come_in_the_order_of_their_first_use():
+    assert read("%bip\n1 2\n3 1\n2 2\n").vertices == ["L1", "R2", "L3", "R1", "L2"]
+
+
 def test_declared_vertices_cost_nothing_until_the_file_proves_sound():
     tracemalloc.start()
     message = refusal("% sym unweighted\n% 5 2000000 2000000\n1 2\n")

@@ -7,7 +7,7 @@ from cutquery.errors import InputError
 from cutquery.files.records import Records, check_vertex_count
 from cutquery.files.text.messages import fault, listed, shown
 from cutquery.files.text.numerals import is_number
-from cutquery.files.text.vocabulary import named_weight
+from cutquery.files.text.vocabulary import AMOUNTS, QUANTITIES, WEIGHTS, named_weight, term
 
 
 class AttributedGraph:
@@ -36,6 +36,12 @@ class AttributedGraph:
             self._values.setdefault(name, {})[len(self._edges)] = value
         self._edges.append((source, target, line))
 
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Give the edges' attributes other names. Those that get the same one become one attribute."""
+        before, self._values = self._values, {}
+        for key, values in before.items():
+            self._values.setdefault(names.get(key, key), {}).update(values)
+
     def finish(self) -> None:
         records = self._records
         wanted = records.options.label_field
@@ -43,6 +49,7 @@ class AttributedGraph:
             raise InputError(f"no node has the attribute {shown(str(wanted))}")
         records.labels = distinct_labels(list(self._nodes), self._labels, records.notes)
         name = self._weight_name()
+        records.weighted &= name is not None
         values = self._values.get(name, {}) if name else {}
         default = self.defaults.get(name or "") or (name and records.options.default_weight) or "1"
         for index, (source, target, line) in enumerate(self._edges):
@@ -56,6 +63,13 @@ class AttributedGraph:
 
     def _all_values(self, name: str) -> list[str]:
         return [self.defaults.get(name, ""), *self._values.get(name, {}).values()]
+
+    def _can_weigh(self, name: str) -> bool:
+        """A name that only suggests a weight must not lose an edge, nor get the file refused."""
+        if term(name) in WEIGHTS or term(name) not in QUANTITIES:
+            return term(name) in WEIGHTS
+        texts = list(set(self._all_values(name)) - {""})
+        return self._records.can_weigh(texts, zero_is_no_edge=term(name) in AMOUNTS)
 
     def _weight_name(self) -> str | None:
         options, notes = self._records.options, self._records.notes
@@ -72,7 +86,11 @@ class AttributedGraph:
             )
         numeric = [name for name in names if any(map(is_number, self._all_values(name)))]
         # An attribute called `weight` is the weight even if it is damaged; `value` may well be a colour.
-        candidates = list(dict.fromkeys([*numeric, *(name for name in names if name.casefold() == "weight")]))
+        candidates = [
+            name
+            for name in names
+            if name.casefold() == "weight" or (name in numeric and self._can_weigh(name))
+        ]
         if (choice := named_weight(candidates)) is not None:
             if candidates != ["weight"]:
                 notes.append(

@@ -54,6 +54,7 @@ def read_dimacs(text: Text, records: Records) -> None:
             raise fault(line, f"expected {width} numbers for an edge, found {shown(' '.join(words))}")
         weight = fields[3] if width == 5 else fields[2] if width == 3 else "1"
         records.add(records.numbered(fields[0], line), records.numbered(fields[1], line), weight, line)
+    records.weighted &= width != 2
     if problem == "min":
         records.notes.append("the weights are the arcs' capacities")
     if len(records) != promised:

@@ -1,6 +1,8 @@
 """GraphML files, through expat: it gives line numbers, keeps weights as text, and lets us refuse entities."""
 
 import re
+from collections import ChainMap, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -12,6 +14,8 @@ from cutquery.files.text.loading import Text
 from cutquery.files.text.messages import fault, shown
 
 _CHUNK = 2**20
+# Some programs write the weight as an XML attribute, outside the standard. No <key> can have this id.
+_OWN_WEIGHT = "\0weight"
 _CUSTOM_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[A-Za-z_][-\w.]{0,99};")
 
 
@@ -35,7 +39,8 @@ class _Reader:
         self._records = records
         self._graph = AttributedGraph(records)
         self._open: list[_Element] = []
-        self._key_names: dict[str, str] = {}
+        # By owner and then by id, since nodes and edges may use one id for different keys.
+        self._key_names: defaultdict[str, dict[str, str]] = defaultdict(dict)
         self._label_fields: set[str] = set()
         self._graphs = 0
         # XML allows nothing before its declaration, but people leave blank lines there.
@@ -69,6 +74,8 @@ class _Reader:
         if self._label_fields and not self._records.options.label_field:
             other = min(self._label_fields)
             self._records.notes.append(f"the labels are the nodes' ids (--label-field {other} overrides)")
+        # Only now are all keys known: some programs declare them inside the graph, or after it.
+        self._graph.rename({_OWN_WEIGHT: "weight", **self._names_for("edge")})
         self._graph.finish()
 
     def _line(self) -> int:
@@ -110,30 +117,35 @@ class _Reader:
     def _close_element(self, _: str) -> None:
         element = self._open.pop()
         if element.tag == "data":
-            key = element.require("key")
-            self._open[-1].data[self._key_names.get(key, key)] = "".join(element.text).strip()
+            self._open[-1].data[element.require("key")] = "".join(element.text).strip()
         elif element.tag == "default":
             self._open[-1].data["default"] = "".join(element.text).strip()
         elif element.tag == "key":
             self._declare_key(element)
         elif element.tag == "node":
+            names = self._names_for("node")
+            data = {names.get(key, key): value for key, value in element.data.items()}
             wanted = self._records.options.label_field
-            label = element.data.get(wanted) if wanted and wanted != "id" else None
-            self._label_fields |= element.data.keys() & {"name", "label"}
+            label = data.get(wanted) if wanted and wanted != "id" else None
+            self._label_fields |= data.keys() & {"name", "label"}
             self._graph.add_node(element.require("id"), label, element.line)
         elif element.tag == "edge":
-            # Some programs write the weight as an XML attribute, outside the standard.
-            if "weight" in element.attributes:
-                element.data.setdefault("weight", element.attributes["weight"])
+            own = {_OWN_WEIGHT: element.attributes["weight"]} if "weight" in element.attributes else {}
             self._graph.add_edge(
-                element.require("source"), element.require("target"), element.data, element.line
+                element.require("source"), element.require("target"), own | element.data, element.line
             )
 
+    def _names_for(self, owner: str) -> Mapping[str, str]:
+        """Keys that were declared for others come last, as some programs mix them up."""
+        return ChainMap(self._key_names[owner], self._key_names["all"], *self._key_names.values())
+
     def _declare_key(self, key: _Element) -> None:
-        name = self._key_names[key.require("id")] = key.attributes.get("attr.name") or key.require("id")
-        if self._graphs and key.attributes.get("for", "all") in ("edge", "all"):
-            raise fault(key.line, "a <key> must come before the <graph> that uses it")
-        if key.data.get("default") and key.attributes.get("for", "all") in ("edge", "all"):
+        identifier, owner = key.require("id"), key.attributes.get("for", "all")
+        owner = owner if owner in ("node", "edge", "all") else "graph"
+        name = key.attributes.get("attr.name") or identifier
+        if self._key_names[owner].setdefault(identifier, name) != name and owner in ("edge", "all"):
+            raise fault(key.line, f"a second <key> for edges has the id {shown(identifier)}")
+        if key.data.get("default") and owner in ("edge", "all"):
             self._graph.defaults[name] = key.data["default"]
 
 

@@ -1,6 +1,7 @@
 """Matrix Market files. SciPy's reader passes weights through float64, so they are parsed here."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from cutquery.errors import InputError
 from cutquery.files.records import Records
@@ -11,13 +12,16 @@ from cutquery.files.text.numerals import is_whole, is_zero
 _VALUE_COUNTS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "pattern": 0}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
-Rows = Iterator[tuple[int, list[str]]]
+Row = tuple[int, list[str]]
+Rows = Iterator[Row]
 
 
 def read_matrix_market(text: Text, records: Records) -> None:
     layout, values, symmetry = _banner(text, records)
     rows = text.words("%")
-    line, sizes = next(rows, (0, []))
+    if commented := _commented_size(text, 3 if layout == "coordinate" else 2):
+        records.notes.append(f"the matrix's size is in the comment on line {commented[0]}")
+    line, sizes = commented or next(rows, (0, []))
     if not sizes:
         raise InputError("the line with the matrix's size is missing")
     expected = "rows columns entries" if layout == "coordinate" else "rows columns"
@@ -35,6 +39,31 @@ def read_matrix_market(text: Text, records: Records) -> None:
         cause = "; the file is cut short" if found < promised else ""
         promise = counted(promised, "entry was", "entries were")
         raise fault(line, f"{promise} promised and {found:,} found{cause}")
+
+
+def _commented_size(text: Text, length: int) -> Row | None:
+    """Some collections comment the size out, so that the file also reads as an edge list."""
+
+    def is_size(words: list[str]) -> bool:
+        return len(words) == length and all(map(is_whole, words)) and words[0] == words[1]
+
+    top = takewhile(lambda row: row[1][0].startswith("%"), text.words(()))
+    comments = ((line, " ".join(words).lstrip("%").split()) for line, words in top)
+    size = next((row for row in comments if is_size(row[1])), None)
+    _, first = next(text.words("%"), (0, []))
+    if size is None or not is_size(first):
+        return size
+    # The first entry is on the diagonal, or it is the real size. Only the count can tell.
+    if length == 2 or first == size[1]:
+        return None
+    lines = sum(1 for _ in text.words("%"))
+    if lines == int(size[1][2]) == int(first[2]) + 1 and _fits(text, int(first[0])):
+        return None
+    return size if lines == int(size[1][2]) else None
+
+
+def _fits(text: Text, size: int) -> bool:
+    return all(is_whole(word) and int(word) <= size for _, words in text.words("%") for word in words[:2])
 
 
 def _banner(text: Text, records: Records) -> tuple[str, int | None, str]:
@@ -71,6 +100,7 @@ def _read_entries(rows: Rows, values: int | None, records: Records) -> int:
             raise fault(line, f"expected '{expected}', found {shown(' '.join(words))}")
         weight = words[2] if values else "1"
         records.add(records.numbered(words[0], line), records.numbered(words[1], line), weight, line)
+    records.weighted &= bool(values)
     return len(records)
 
 

@@ -33,6 +33,7 @@ def read_metis(text: Text, records: Records, strict: bool = False) -> None:
     has_size, has_vertex_weights, weighted = (flag == "1" for flag in [*header, "0"][2].zfill(3))
     lead = has_size + has_vertex_weights * (max(int(header[3]), 1) if len(header) > 3 else 1)
     records.declare_numbered(size, first)
+    records.weighted &= weighted
     arcs = array("q")
     vertex = 0
     for line, words in rows:

@@ -11,6 +11,7 @@ from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_whole, is_zero
 
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|"[^"]*"|\S+')
+_FIRST_SECTION = re.compile(r"(?im)^[ \t]*+\*[ \t]*+(?:vertices|network|edges|arcs|matrix)")
 _EDGE_SECTIONS = ("edges", "arcs", "links")
 _LIST_SECTIONS = ("edgeslist", "arcslist")
 _VERTEX_DATA_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
@@ -30,10 +31,17 @@ class _Reader:
         self._matrix_line = 0
         self._matrix_cells = 0
         self._without_weight = 0
+        self._from_lists = 0
 
     def read(self, text: Text) -> None:
         section, in_vertex_data = "", False
+        start = _FIRST_SECTION.search(text.content)
+        first_line = text.line_at(start.start()) if start else 1
+        if (title := next(_rows(text), (first_line,))[0]) < first_line:
+            self._records.notes.append(f"skipped the title on line {title}")
         for line, words in _rows(text):
+            if line < first_line:
+                continue
             if words[0].startswith("*"):
                 self._end_matrix()
                 section, *arguments = " ".join(words)[1:].lower().split() or [""]
@@ -50,6 +58,7 @@ class _Reader:
                 self._add_edge(words, line)
             elif section in _LIST_SECTIONS:
                 source, *targets = (self._vertex(word.removeprefix("-"), line) for word in words)
+                self._from_lists += len(targets)
                 for target in targets:
                     self._records.add(source, target, "1", line)
             elif section == "matrix":
@@ -131,6 +140,7 @@ class _Reader:
         if 0 < len(self._labels) < self._size and not len(records):
             found = f"{self._size:,} vertices were promised, and {len(self._labels):,} found and no edge"
             raise fault(self._declared_on, f"{found}; the file is cut short")
+        records.weighted &= self._without_weight + self._from_lists < len(records)
         if self._without_weight < len(records):
             records.note_default_weights(self._without_weight)
         if self._labels and records.options.label_field != "id":

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from cutquery.errors import InputError
+from cutquery.files.text.coded import Quoted
 from cutquery.files.text.messages import fault
 from cutquery.files.text.numerals import is_number
 from cutquery.files.text.vocabulary import named_ends
@@ -20,10 +20,12 @@ Row = tuple[int, list[str]]
 
 BLANKS = " "  # as a delimiter, any run of spaces and tabs
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", BLANKS: "space"}
+_LONGEST_TRIAL = 5_000  # characters of a line on which separators are tried
 
 # NetworkX writes a tuple label, such as a grid's (0, 1), with its space and without quotes.
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|(\((?:[^(),]*+,)++[^(),]*+\)(?![^ \t])|[^ \t]+)')
 _QUOTED_PART = re.compile(r'(?:[^"]+|"")*+')
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"((?:[^"]|"")*+)"(?![^\s,;|])')
 
 
 def split(line: Line, delimiter: str, following: Iterator[Line]) -> list[str]:
@@ -32,7 +34,7 @@ def split(line: Line, delimiter: str, following: Iterator[Line]) -> list[str]:
     if delimiter == BLANKS:
         if text.isascii() and '"' not in text and "(" not in text:
             return text.split()
-        return [bare.strip() or quoted.replace('""', '"') for quoted, bare in _WORD.findall(text)]
+        return [bare.strip() or Quoted(quoted.replace('""', '"')) for quoted, bare in _WORD.findall(text)]
     if '"' not in text:
         return [cell.strip() for cell in text.split(delimiter)]
     return _split_quoted(line, delimiter, following)
@@ -58,7 +60,7 @@ def _split_quoted(line: Line, delimiter: str, following: Iterator[Line]) -> list
                 text, position = later[1], 0
             end = _cell_end(text, delimiter, part.end())
             if not text[part.end() + 1 : end].strip():
-                cell = "\n".join(parts).replace('""', '"')
+                cell = Quoted("\n".join(parts).replace('""', '"'))
             elif len(parts) > 1:
                 raise fault(number, "a quotation mark is never closed")
             else:
@@ -83,9 +85,12 @@ def usual_width(rows: Iterable[Sequence[str]]) -> int:
     return widths.most_common(1)[0][0] if widths else 0
 
 
-def guess_delimiter(lines: Sequence[Line]) -> str:
+def guess_delimiter(lines: Sequence[str]) -> str:
     """The rarest of the usual separators that most lines have: a comma may be in a label or a number."""
-    tables = {delimiter: _trial(lines, delimiter) for delimiter in DELIMITER_NAMES}
+    # A separator inside quotes is none.
+    text = _QUOTED_CELL.sub(lambda cell: re.sub(r"[\s,;|]", "", cell[1]) or "-", "\n".join(lines))
+    bare = [(0, line[:_LONGEST_TRIAL].replace('"', "")) for line in text.split("\n")]
+    tables = {delimiter: [split(line, delimiter, iter(())) for line in bare] for delimiter in DELIMITER_NAMES}
     fitting = [delimiter for delimiter, rows in tables.items() if _divides(rows)]
     if not fitting:
         return next((d for d, rows in tables.items() if any(len(cells) > 1 for cells in rows)), BLANKS)
@@ -93,23 +98,15 @@ def guess_delimiter(lines: Sequence[Line]) -> str:
         if delimiter != BLANKS and any(named_ends(cells[:50]) for cells in tables[delimiter][:5]):
             return delimiter
     best = fitting[0]
+    even = [delimiter for delimiter in fitting if len({len(cells) for cells in tables[delimiter]}) == 1]
     if BLANKS in fitting and (
-        (best == "\t" and _mixes_tabs_and_spaces(tables[best], tables[BLANKS]))
+        (best == "\t" and even != [best] and _mixes_tabs_and_spaces(tables[best], tables[BLANKS]))
         or (best == "," and _splits_tuples(tables[best]))
     ):
         return BLANKS
     weighted = (other for other in fitting if _is_plainly_weighted(tables[other], other, best))
-    return next(weighted, best)
-
-
-def _trial(lines: Sequence[Line], delimiter: str) -> list[list[str]]:
-    rows, rest = [], iter(lines)
-    for line in rest:
-        try:
-            rows.append(split(line, delimiter, rest))
-        except InputError:
-            rows.append(line[1].split(delimiter))  # the reading proper will report it, if it is a fault
-    return rows
+    # A separator that the header lacks is only inside cells.
+    return next(weighted, "," if "," in even and len(tables[best][0]) == 1 else best)
 
 
 def _lower_half(rows: list[T]) -> list[T]:

@@ -1,139 +1,83 @@
-"""Edge lists and edge tables: one edge on each row."""
+"""Guess where a table's edges start, and which columns hold their ends and weights."""
 
-import re
 from dataclasses import dataclass
 
 from cutquery.errors import InputError
 from cutquery.files.records import Records
-from cutquery.files.tables.cells import BLANKS, filled, usual_width
-from cutquery.files.tables.columns import Columns, choose_columns
+from cutquery.files.tables.cells import BLANKS, Row, filled, usual_width
+from cutquery.files.tables.columns import Column, column_called
+from cutquery.files.tables.ends import Pair, guess_ends
 from cutquery.files.tables.heading import Heading, find_heading
 from cutquery.files.tables.table import Table
+from cutquery.files.tables.weight import guessed_weights, stated_weight
+from cutquery.files.text.coded import Coded
+from cutquery.files.text.grid import clean_columns
 from cutquery.files.text.messages import counted, fault, shown
 from cutquery.files.text.numerals import is_no_value, is_whole
-
-_KONECT = re.compile(r"%\s*(sym|asym|bip)(?:\s+\w+)?\s*")
-_SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})")
+from cutquery.files.text.packed import coded
 
 
-@dataclass
-class _Promise:
-    """What the top of the file says about the rest."""
+@dataclass(frozen=True)
+class EdgeLayout:
+    heading: Heading
+    columns: list[Column]
+    ends: Pair
+    weight: Column | None  # as the user or the file states it
+    guesses: list[Column]  # or else, those that may be the weight
 
-    line: int = 0
-    edges: int | None = None
-    prefixes: tuple[str, str] = ("", "")
 
-
-def read_edge_table(table: Table, records: Records) -> None:
+def find_edges(table: Table, records: Records, may_have_counts: bool) -> EdgeLayout:
     options = records.options
-    if not table.sample:
-        raise InputError("there are only comments and blank rows, and no graph")
-    promise = _konect_promise(table, records)
-    if not promise.line and options.header is not False and (taken := _declare_from_counts(table, records)):
+    if may_have_counts and options.header is not False and (taken := _declare_from_counts(table, records)):
         heading = Heading(None, table.sample[taken:])
     else:
         heading = find_heading(table, options, records.notes)
-    if not heading.body:
-        raise fault(
-            table.sample[-1][0], "this was read as a header, and no edge follows; --no-header overrides"
-        )
-    columns = choose_columns(heading, table.delimiter, options, records.notes)
-    _refuse_a_missed_header(heading, columns)
-    _read_rows(table, heading, columns, promise, records)
-    if promise.edges is not None and len(records) < promise.edges:
-        found = f"{counted(promise.edges, 'edge was', 'edges were')} promised and {len(records):,} found"
-        raise fault(
-            promise.line, f"{found}; the file is cut short (--skip {promise.line} reads what is there)"
-        )
-    _compare_with_snap_counts(table, records)
+    if all(cells == heading.names for _, cells in heading.body):
+        cause = "this was read as a header, and no edge follows; --no-header overrides"
+        raise fault(table.sample[-1][0], cause)
+    columns = _columns(heading, may_lack_weights=bool(options.default_weight or options.unweighted))
+    weight = None if options.weight_field is None else column_called(options.weight_field, columns)
+    if options.columns:
+        ends = column_called(options.columns[0], columns), column_called(options.columns[1], columns)
+    else:
+        ends = guess_ends(columns, weight)
+    if len({*ends, weight}) < 3:
+        raise InputError("the two ends and the weight need a column each; see --columns and --weight-field")
+    others = [column for column in columns if column not in ends]
+    weight = weight or stated_weight(others, ends)
+    if table.delimiter == BLANKS and not (heading.names or options.columns):
+        _refuse_stray_words(heading, ends, [column for column in columns if column is not weight])
+    if options.unweighted:
+        return EdgeLayout(heading, columns, ends, None, [])
+    word = weight.cells[0] if weight and len(heading.body[0][1]) == len(columns) else ""
+    if not heading.names and word.isalpha() and not is_no_value(word):
+        cause = f"the weight {shown(word)} is not a number; if this is a header, pass --header"
+        raise fault(heading.body[0][0], cause)
+    return EdgeLayout(heading, columns, ends, weight, [] if weight else guessed_weights(others, ends))
 
 
-def _refuse_a_missed_header(heading: Heading, columns: Columns) -> None:
-    line, cells = heading.body[0]
-    if heading.names is None and columns.weight is not None and len(cells) == columns.width:
-        weight = cells[columns.weight]
-        if weight.isalpha() and not is_no_value(weight):
-            raise fault(
-                line, f"the weight {shown(weight)} is not a number; if this is a header, pass --header"
-            )
+def _columns(heading: Heading, may_lack_weights: bool) -> list[Column]:
+    names = heading.names or []
+    rows = [cells for _, cells in heading.body if cells != names]
+    width = len(names) or usual_width(cells for cells in rows if len(cells) > 1)
+    names = names + [""] * (max(width, 3 if may_lack_weights and not names else 2) - len(names))
+    return [
+        Column(place, name, [cells[place] if place < len(cells) else "" for cells in rows])
+        for place, name in enumerate(names)
+    ]
 
 
-def _read_rows(table: Table, heading: Heading, columns: Columns, promise: _Promise, records: Records) -> None:
-    options, (left, right) = records.options, promise.prefixes
-    # In a list with no header, rows of differing lengths are adjacency lists, or labels that were split.
-    any_width = bool(options.columns or promise.line)
-    may_be_short = any_width or (heading.names is not None and table.delimiter != BLANKS)
-    lone: list[str] = []
-    headers = defaults = 0
-    for line, cells in table.rows(heading.body[0][0]):
-        if cells == heading.names:
-            headers += 1
-            continue
-        if len(cells) != columns.width:
-            cells = _padded(cells, columns, line, any_width, may_be_short)
-        source, target = cells[columns.source], cells[columns.target]
-        weight = "1" if columns.weight is None else cells[columns.weight]
-        if columns.vacant is not None and cells[columns.vacant]:
-            raise fault(
-                line, "this edge has a weight, and the first ones do not; --default-weight 1 gives them one"
-            )
-        if not (source and target):
-            if not (source or target) or (columns.weight is not None and weight not in ("", "0")):
-                raise fault(line, f"an end of the edge is empty in {shown(table.delimiter.join(cells))}")
-            lone.append(source or target)
-            records.vertex(source or target, line)
-            continue
-        if not weight:
-            if not options.default_weight:
-                raise fault(line, "the edge has no weight, though others do; --default-weight 1 gives it one")
-            weight, defaults = options.default_weight, defaults + 1
-        records.add(records.vertex(left + source, line), records.vertex(right + target, line), weight, line)
-    if lone:
-        records.notes.append(
-            f"kept {counted(len(lone), 'row')} with one end, such as {shown(lone[0])}, as vertices"
-        )
-    if headers:
-        records.notes.append(f"skipped {counted(headers, 'repeat')} of the header")
-    records.note_default_weights(defaults)
-
-
-def _padded(cells: list[str], columns: Columns, line: int, any_width: bool, may_be_short: bool) -> list[str]:
-    row = shown(" ".join(cells))
-    if len(cells) <= max(columns.source, columns.target):
-        raise fault(line, f"an edge needs two ends, and there is only {row}; --delimiter names the separator")
-    too_long = any(cells[columns.width :]) and not any_width
-    too_short = len(cells) < columns.width and columns.width > 3 and not may_be_short
-    if too_long or too_short:
-        if (len(cells), columns.width) == (3, 2):
-            fix = "--default-weight 1 lets only some edges have a weight"
-        else:
-            fix = "--skip passes over a title, and --format names another format"
-        raise fault(
-            line,
-            f"{row} has {len(cells)} fields, and other lines have {columns.width}. "
-            f"Quote a label or a number that holds the separator; {fix}",
-        )
-    return cells + [""] * (columns.width - len(cells))
-
-
-def _konect_promise(table: Table, records: Records) -> _Promise:
-    """KONECT starts with `% sym weighted`, and often `% edges vertices vertices`."""
-    kind = _KONECT.fullmatch(table.preface[0][1]) if table.preface else None
-    if not kind:
-        return _Promise()
-    promise = _Promise(table.preface[0][0])
-    if kind[1] == "bip":
-        promise.prefixes = ("L", "R")
-        records.notes.append("the two sides are numbered apart: they are named L1, L2, ... and R1, R2, ...")
-    for line, comment in table.preface[1:2]:
-        counts = comment[1:].split()
-        if len(counts) == 3 and all(map(is_whole, counts)):
-            promise.line, promise.edges = line, int(counts[0])
-            left, right = map(int, counts[1:])
-            sizes = {"L": left, "R": right} if kind[1] == "bip" else {"": max(left, right)}
-            records.reserve({prefix: range(1, size + 1) for prefix, size in sizes.items()}, line)
-    return promise
+def _refuse_stray_words(heading: Heading, ends: Pair, columns: list[Column]) -> None:
+    """With no header, `New York Boston` must not be read as an edge from New to York."""
+    colons = {all(cell.endswith((":", "=")) for cell in column.cells) for column in (columns[0], ends[1])}
+    if len(colons) > 1:
+        raise fault(heading.body[0][0], "a colon or = marks an adjacency list or settings, and no edge list")
+    near = [c for c in columns if c not in ends and c.place <= ends[1].place + 1 and not c.has_dates()]
+    for row, (line, _) in enumerate([] if ends[0].is_numeric and ends[1].is_numeric else heading.body):
+        for word in (column.cells[row] for column in near if not column.is_numeric):
+            if any(map(str.isalnum, word)):
+                cause = f"{shown(word)} is neither an end nor a weight. Labels with spaces need quotes"
+                raise fault(line, f"{cause}, or commas or tabs between them; --columns names the two ends")
 
 
 def _declare_from_counts(table: Table, records: Records) -> int:
@@ -149,7 +93,7 @@ def _declare_from_counts(table: Table, records: Records) -> int:
     if not body or not all(map(is_whole, counts)) or len(counts) > 3 or len(set(counts[:-1])) > 1:
         return 0
     size, promised = int(counts[0]), int(counts[-1])
-    if (numbering := _numbering(table, body[0][0], size)) is None:
+    if (numbering := _numbering(table, body, size)) is None:
         return 0
     start, found = numbering
     if len(counts) == 1:
@@ -177,24 +121,15 @@ def _declare_from_counts(table: Table, records: Records) -> int:
     return taken
 
 
-def _numbering(table: Table, first_line: int, size: int) -> tuple[int, int] | None:
+def _numbering(table: Table, body: list[Row], size: int) -> tuple[int, int] | None:
     """The first vertex number, 0 or 1, and the number of rows. None if the labels do not fit `size`."""
-    rows, least, most = 0, 1, 0
-    for _, cells in table.rows(first_line):
-        for end in [*cells, ""][:2]:
-            if not is_whole(end) or end != str(int(end)) or int(end) > size:
-                return None
-            least, most = min(least, int(end)), max(most, int(end))
-        rows += 1
-    return (least, rows) if most - least < size else None
-
-
-def _compare_with_snap_counts(table: Table, records: Records) -> None:
-    """SNAP's counts are only a comment, and are off in some of its own files, so they earn only a note."""
-    for line, comment in table.preface:
-        counts = _SNAP_COUNTS.match(comment)
-        if counts and (int(counts[1]) != len(records.labels) or int(counts[2]) > len(records)):
-            records.notes.append(
-                f"line {line} speaks of {int(counts[1]):,} vertices and {int(counts[2]):,} edges, but "
-                f"the file lists {len(records.labels):,} and {len(records):,}: it may be cut short"
-            )
+    if not all(is_whole(end) and int(end) <= size for _, cells in body for end in [*cells, ""][:2]):
+        return None
+    (line, first), text = body[0], table.text
+    clean = clean_columns(text.content, text.start_of(line), table.delimiter, len(first), [[0, 1]])
+    ends = (
+        coded(clean[0]) if clean else Coded.of(end for _, row in table.rows(line) for end in [*row, ""][:2])
+    )
+    numbers = [int(end) if is_whole(end) and end == str(int(end)) else size + 1 for end in ends.texts]
+    least = min(1, *numbers)
+    return (least, len(ends.codes) // 2) if max(numbers) - least < size else None

@@ -6,8 +6,16 @@ from dataclasses import dataclass
 from cutquery.files.options import Options
 from cutquery.files.tables.cells import Row, filled, usual_width
 from cutquery.files.tables.table import Table
-from cutquery.files.text.messages import counted, shown
-from cutquery.files.text.numerals import counts_from, is_meant_as_number, is_no_value, is_number, is_whole
+from cutquery.files.text.messages import cited, counted
+from cutquery.files.text.numerals import (
+    counts_from,
+    is_date,
+    is_meant_as_number,
+    is_missing,
+    is_no_value,
+    is_number,
+    is_whole,
+)
 from cutquery.files.text.vocabulary import named_ends, named_weight, names_a_role, paired_ends, stem
 
 _MAX_TITLE_ROWS = 30
@@ -35,20 +43,17 @@ def find_heading(table: Table, options: Options, notes: list[str]) -> Heading:
         titles = _prose_above_numbers(rows, titles)
     titles = titles if at is None else at
     if titles:
-        first = f"line {rows[0][0]}, {shown(' '.join(filled(rows[0][1])))}"
         more = f", and {counted(titles - 1, 'more line')}" if titles > 1 else ""
-        notes.append(f"skipped the title on {first}{more}")
+        notes.append(f"skipped the title on {cited(rows[0])}{more}")
     if at is None:
         body = rows[titles:]
-        names = None if header is False else _commented_names(table, body)
+        names = None if header is False else table.commented_names(usual_width(cells for _, cells in body))
         if names is None and header is None and _may_be_names(body):
-            first = f"line {body[0][0]}, {shown(' '.join(filled(body[0][1])))}"
-            notes.append(f"read {first}, as an edge (--header says that it names the columns)")
+            notes.append(f"read {cited(body[0])}, as an edge (--header says that it names the columns)")
         return Heading(names, body)
-    line, names = rows[at]
-    body = rows[at + 1 :]
+    names, body = rows[at][1], rows[at + 1 :]
     if not header:
-        notes.append(f"line {line}, {shown(' '.join(filled(names)))}, is the header (--no-header overrides)")
+        notes.append(f"{cited(rows[at])}, is the header (--no-header overrides)")
     if _has_unnamed_row_numbers(names, body):
         names = ["", *names]
     return Heading(names, body)
@@ -106,7 +111,7 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
     if any(map(is_no_value, filled(cells)[2:3])) or (not body and any(map(is_number, cells))):
         return False
     if ends := named_ends(cells):
-        usual = {cells[end].lower() for end in ends} in ({"source", "target"}, {"from", "to"})
+        usual = {cells[end].lower() for end in ends[0]} in ({"source", "target"}, {"from", "to"})
         numbers = any(map(is_number, cells))
         # A flow network may well start with an edge from `source` to `sink`.
         return (
@@ -123,7 +128,11 @@ def _is_named(cells: list[str], body: list[list[str]], recurs: bool) -> bool:
         return bool(body) and not any(names_a_role(filled(other)[0]) for other in body[:100])
     if cells[:2] in (["u", "v"], ["i", "j"]):
         return bool(body) and all(len(label) > 1 for other in body for label in filled(other)[:2])
-    if (pair := paired_ends(cells)) and not recurs and len((shared := stem(cells[pair[0]])).encode()) > 2:
+    if (
+        (pairs := paired_ends(cells))
+        and not recurs
+        and len((shared := stem(cells[pairs[0][0]])).encode()) > 2
+    ):
         return not any(stem(other[0]) == shared or paired_ends(other) for other in body[:100])
     return False
 
@@ -133,12 +142,12 @@ def _stands_out(cells: list[str], body: list[list[str]]) -> bool:
     if filled(cells) == [str(number) for number in range(len(filled(cells)))]:
         # These are pandas' names for unnamed columns.
         return bool(body) and not any(is_number(filled(other)[0]) for other in body)
-    if any(is_number(cell) or is_no_value(cell) for cell in cells):
+    if any(is_number(cell) or is_date(cell) or is_no_value(cell) for cell in cells):
         return False
     ends = [place for place, cell in enumerate(cells) if cell][:2]
     for place, cell in enumerate(cells):
-        column = filled([other[place] for other in body if place < len(other)])
-        numbers = sum(map(is_number, column))
+        column = [x for other in body for x in filled(other[place : place + 1]) if not is_missing(x)]
+        numbers = sum(is_number(below) or is_date(below) for below in column)
         if place in ends or not cell:
             if column and numbers == len(column) and (cell or place == 0):
                 return True
@@ -173,23 +182,10 @@ def _has_unnamed_row_numbers(names: list[str], body: list[Row]) -> bool:
     return counts_from(0, numbers) or counts_from(1, numbers)
 
 
-def _commented_names(table: Table, body: list[Row]) -> list[str] | None:
-    """SNAP and NumPy put the header in a comment."""
-    width = usual_width(cells for _, cells in body)
-    for _, comment in reversed(table.preface):
-        names = table.cells_of(comment.lstrip("#%/"))
-        if len(names) == width and not any(map(is_number, names)):
-            ends = named_ends(names) or paired_ends(names)
-            # Elsewhere in the line these words are prose, as in `# edges from to`.
-            if ends == (0, 1) or (ends and (table.delimiter != " " or named_weight(names) is not None)):
-                return names
-    return None
-
-
 def _may_be_names(body: list[Row]) -> bool:
     """Among labels that are all words, a header in unknown words looks just like an edge on its own."""
     first = body[0][1]
     if first == ["0", "1", "2"] and len(body) > 1:  # pandas' names for unnamed columns
         return not _recurs(["0"], [cells for _, cells in body[1:]]) or not is_whole(body[1][1][-1])
-    words = not any(map(is_number, first)) or named_ends(first) is not None
+    words = not any(map(is_number, first)) or bool(named_ends(first))
     return len(body) > 1 and words and not _recurs(first, [cells for _, cells in body[1:]])

@@ -1,19 +1,19 @@
-"""Adjacency matrices saved as tables, with or without the vertices' names along their sides."""
+"""Guess whether a table is an adjacency matrix, and whether the vertices' names run along its sides."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import isclose
 
-from cutquery.errors import InputError
-from cutquery.files.records import Records, folded
+from cutquery.files.records import Records
 from cutquery.files.tables.cells import Row, filled, usual_width
 from cutquery.files.tables.table import Table
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.labels import as_identifier, folded
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import counts_from, is_no_value, is_number, is_whole, is_zero
-from cutquery.files.text.vocabulary import named_ends, names_a_total
+from cutquery.files.text.vocabulary import named_ends, names_a_total, paired_ends
 
-_TRUTH = {"true": "1", "false": "0", "True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
+TRUTH = {"true": "1", "false": "0", "True": "1", "False": "0", "TRUE": "1", "FALSE": "0"}
 # From this size up, a square of numbers is not taken for a short edge list with extra columns.
 _SURELY_A_MATRIX = 5
 _WIDEST_EDGE_TABLE = 12
@@ -40,6 +40,8 @@ def find_matrix(table: Table, records: Records) -> Layout | None:
     width = usual_width(cells for _, cells in rows)
     while width > 1 and not any(any(cells[width - 1 :]) for _, cells in rows):
         width -= 1  # every line ends in a separator
+    if not told and table.commented_names(width):
+        return None
     top = rows[0][1][:width]
     _refuse_names_inside(rows, top)
     firsts = [cells[0] for _, cells in islice(table.rows(rows[0][0]), width + 3)]
@@ -99,7 +101,7 @@ def _refuse_names_inside(rows: list[Row], top: list[str]) -> None:
 
 def _is_numeric(cells: list[str]) -> bool:
     cells = filled(cells[:200])
-    return 4 * sum(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in cells) >= 3 * len(cells)
+    return 4 * sum(is_number(cell) or is_no_value(cell) or cell in TRUTH for cell in cells) >= 3 * len(cells)
 
 
 def _by_symmetry(
@@ -127,9 +129,14 @@ def _by_names(rows: list[Row], top: list[str], width: int, firsts: list[str], to
     corner, names, side = top[: len(top) - width + 1], top[len(top) - width + 1 :], firsts[1:]
     if len(top) < width - 1 or len(names) < 2 or any(map(is_number, corner)):
         return None
-    spellings = {folded(name): name for name in side}
-    if len(spellings) == len(side) and set(map(folded, names)) == set(spellings):
-        names = [spellings[folded(name)] for name in names]
+    for key in (
+        (folded,) if all(map(is_number, side)) or any(map(is_number, names)) else (folded, as_identifier)
+    ):
+        spellings, keys = {key(name): name for name in side}, list(map(key, names))
+        if keys == list(map(key, side)) and set(names) != set(side):
+            names = side
+        elif len(spellings) == len(side) and set(keys) == set(spellings):
+            names = [spellings[name] for name in keys]
     layout = Layout(rows[1][0], width - 1, names, margin=True, named_rows=True)
     worded = not all(map(is_number, names))
     if not worded and any(map(is_no_value, corner)):
@@ -164,7 +171,7 @@ def _by_shape(
 ) -> Layout | None:
     """The numbers form a square, with names on one side or on none."""
     counting = top in ([str(n) for n in range(width)], [str(n + 1) for n in range(width)])
-    worded_side = not any(is_number(cell) or is_no_value(cell) or cell in _TRUTH for cell in filled(firsts))
+    worded_side = not any(is_number(cell) or is_no_value(cell) or cell in TRUTH for cell in filled(firsts))
     margin = worded_side and any(firsts) and _is_numeric(top[1:])
     if header is None:
         header = (not margin and not _is_numeric(top)) or (counting and len(firsts) == width + 1)
@@ -181,7 +188,7 @@ def _by_shape(
     cells = [cells[margin:width] for _, cells in body]
     if told:
         return layout
-    if not all(map(_is_numeric, cells)) or _has_words_for_labels(cells):
+    if not all(map(_is_numeric, cells)) or _are_edges(top, cells):
         return None
     if height == size and not (margin and size < 3):
         if not (header or margin) and _may_be_edges(cells):
@@ -202,17 +209,20 @@ def _by_shape(
     return None
 
 
-def _has_words_for_labels(cells: list[list[str]]) -> bool:
+def _are_edges(top: list[str], cells: list[list[str]]) -> bool:
     """In a matrix a word is a slip. A column of them, or any in a narrow table's first two, marks edges."""
-    if len(cells[0]) > _WIDEST_EDGE_TABLE:
-        return False
-    are_words = [[not _is_numeric([cell]) for cell in column] for column in zip(*cells, strict=False)]
-    return any(map(all, are_words)) or (len(cells) != len(cells[0]) and any(map(any, are_words[:2])))
+    columns = islice(zip(*cells, strict=False), _WIDEST_EDGE_TABLE)
+    are_words = [[not _is_numeric([cell]) for cell in column] for column in columns]
+    is_square = len(cells) == len(cells[0])
+    if not _is_hollow(cells) and ("weight" in map(str.lower, top) or (paired_ends(top) and not is_square)):
+        return True
+    is_narrow = not is_square and len(cells[0]) <= _WIDEST_EDGE_TABLE
+    return any(map(all, are_words)) or (is_narrow and any(map(any, are_words[:2])))
 
 
 def _is_hollow(cells: list[list[str]]) -> bool:
     diagonal = {row[place] for place, row in enumerate(cells) if place < len(row)}
-    return all(not cell or is_zero(_TRUTH.get(cell, cell)) or is_no_value(cell) for cell in diagonal)
+    return all(not cell or is_zero(TRUTH.get(cell, cell)) or is_no_value(cell) for cell in diagonal)
 
 
 def _is_symmetric(cells: list[list[str]]) -> bool:
@@ -247,7 +257,7 @@ def _is_square_graph(cells: list[list[str]]) -> bool:
 def _has_no_labels(cells: list[list[str]], size: int) -> bool:
     """Would the first two columns make poor labels for an edge list?"""
     values = {cell for row in cells for cell in row}
-    if size > 2 and len(cells) > 2 and values <= {"0", "1", "0.0", "1.0", *_TRUTH}:
+    if size > 2 and len(cells) > 2 and values <= {"0", "1", "0.0", "1.0", *TRUTH}:
         return True
     fractions = any(
         not (is_whole(cell.removesuffix(".0").lstrip("-")) or cell.isalpha())
@@ -255,50 +265,3 @@ def _has_no_labels(cells: list[list[str]], size: int) -> bool:
         for cell in row[:2]
     )
     return size > _SURELY_A_MATRIX or (size > 3 and fractions)
-
-
-def read_matrix(table: Table, layout: Layout, records: Records) -> None:
-    names = layout.names or [str(number) for number in range(layout.size)]
-    if layout.named_rows and not layout.names:
-        names = [cells[0] for _, cells in islice(table.rows(layout.first_line), layout.size)]
-    _check_names(names, layout)
-    for name in names:
-        records.vertex(name, layout.first_line)
-    by_name = layout.named_rows and layout.names is not None
-    seen: set[int] = set()
-    for line, cells in table.rows(layout.first_line):
-        if layout.totals:
-            if len(seen) == layout.size and names_a_total(cells[0]):
-                continue
-            cells = cells[: layout.size + 1]
-        if not by_name and len(seen) == layout.size:
-            raise fault(line, f"the matrix has {counted(layout.size, 'column')}, and more rows than that")
-        if by_name and not cells[0]:
-            raise fault(line, "the row has no name")
-        row = records.vertex(cells[0], line) if by_name else len(seen)
-        if row in seen:
-            raise fault(line, f"a second row is named {shown(cells[0])}")
-        seen.add(row)
-        numbers = cells[layout.margin :]
-        if len(numbers) < layout.size or any(numbers[layout.size :]):
-            raise fault(
-                line, f"the row has {counted(len(numbers), 'number')}, and others have {layout.size:,}"
-            )
-        for column, cell in enumerate(numbers):
-            if cell in ("0", "0.0", "") or is_zero(cell := _TRUTH.get(cell, cell)):
-                continue
-            if column != row or is_number(cell):  # the diagonal is often NaN or a dash
-                records.add(row, column, cell, line)
-    if not by_name and len(seen) < layout.size:
-        raise InputError(
-            f"the matrix has {counted(layout.size, 'column')} and only {counted(len(seen), 'row')}"
-        )
-    if not (layout.names or layout.named_rows):
-        records.notes.append("each row is a vertex, numbered from 0 (--format edgelist reads rows as edges)")
-
-
-def _check_names(names: list[str], layout: Layout) -> None:
-    for name, uses in Counter(names).items():
-        if not name or uses > 1:
-            cause = f"{uses} vertices are named {shown(name)}" if name else "a vertex has no name"
-            raise InputError(f"{cause} in the matrix that starts on line {layout.first_line}")

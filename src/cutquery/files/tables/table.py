@@ -4,18 +4,20 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from cutquery.errors import InputError
 from cutquery.files.options import Options
 from cutquery.files.tables.cells import BLANKS, Line, Row, guess_delimiter, split
 from cutquery.files.text import limits
+from cutquery.files.text.coded import Quoted
 from cutquery.files.text.loading import Text
 from cutquery.files.text.messages import counted, fault
 from cutquery.files.text.numerals import is_no_value, is_number
-from cutquery.files.text.vocabulary import named_ends
+from cutquery.files.text.vocabulary import named_ends, named_weight, paired_ends
 
 _MARKERS = ("#", "%", "//")
 # `#python` may be a comment or a hashtag; `# python` is a comment.
 _TAG = re.compile(r"[#%]\w")
-_TAG_LINE = re.compile(r"^[ \t]*+[#%]\w", re.MULTILINE)
+_TAG_LINE = re.compile(r"(?m)^[ \t]*+[#%]\w")
 _RULER = re.compile(r"[\s|+:,;]*+(?:[-=]{3,}+[\s|+:,;]*+)++|```\w*\s*")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])(?![^\s,;|])")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\1*')
@@ -26,14 +28,15 @@ class Table:
     """`sample` holds the first rows, which show the layout, and `preface` the comments above them."""
 
     def __init__(self, text: Text, options: Options, notes: list[str]) -> None:
-        self._text = text
+        self.text = text
         self._comments = options.comments
         self._tags_are_labels = False
         self._first_line = 1
         self.delimiter = self._find_delimiter(options.delimiter)
-        self._padding = self._find_padding()
-        if options.comments is None and _TAG_LINE.search(text.content):
-            self._judge_tags(notes)
+        self.padding = self._find_padding()
+        last_mark = max(map(text.content.rfind, "#%"))
+        if options.comments is None and _TAG_LINE.search(text.content, 0, last_mark + 2):
+            self._judge_tags(text.line_at(last_mark), notes)
         self.sample: list[Row] = []
         cells = 0
         for row in islice(self.rows(), _SAMPLE_ROWS):
@@ -50,10 +53,10 @@ class Table:
 
     def rows(self, first: int = 1) -> Iterator[Row]:
         """The rows that start on line `first` or later."""
-        lines, delimiter = self._text.lines(), self.delimiter
+        lines, delimiter = self.text.lines(), self.delimiter
         for line in self.content(lines, max(first, self._first_line)):
-            if self._padding:
-                line = line[0], line[1].rstrip(self._padding)
+            if self.padding:
+                line = line[0], line[1].rstrip(self.padding)
             cells = split(line, delimiter, lines)
             if "#" in line[1] and delimiter == BLANKS and self._comments is not False:
                 cells = _before_remark(cells)
@@ -70,7 +73,21 @@ class Table:
 
     def cells_of(self, line: str) -> list[str]:
         """Split one line on its own; an open quotation mark counts for nothing."""
-        return split((0, line.replace('"', "")), self.delimiter, iter(()))
+        try:
+            return split((0, line), self.delimiter, iter(()))
+        except InputError:
+            return self.cells_of(line.replace('"', ""))
+
+    def commented_names(self, width: int) -> list[str] | None:
+        """SNAP, NumPy and the databases of biology put the header in a comment."""
+        for _, comment in reversed(self.preface):
+            names = self.cells_of(comment.lstrip("#%/"))
+            if len(names) == width and not any(map(is_number, names)):
+                ends = named_ends(names) + paired_ends(names)
+                # Elsewhere in the line these words are prose, as in `# edges from to`.
+                if (0, 1) in ends or (ends and (self.delimiter != BLANKS or named_weight(names) is not None)):
+                    return names
+        return None
 
     def _is_comment(self, line: str) -> bool:
         if self._comments is False or not line.startswith(_MARKERS) or _SPREADSHEET_ERROR.match(line):
@@ -88,7 +105,7 @@ class Table:
         if lines and (hint := _EXCEL_HINT.fullmatch(lines[0][1])):
             self._first_line = lines[0][0] + 1
             return given or hint[1]
-        return given or guess_delimiter(lines)
+        return given or guess_delimiter([line for _, line in lines])
 
     def _find_padding(self) -> str:
         """A spreadsheet that expected another separator ends every line with that one."""
@@ -96,15 +113,15 @@ class Table:
         return f"{endings.pop()} \t" if endings in ({";"}, {","}) and self.delimiter not in endings else ""
 
     def _first_lines(self) -> list[Line]:
-        return [(number, line[:5_000]) for number, line in islice(self.content(self._text.lines()), 200)]
+        return list(islice(self.content(self.text.lines()), 200))
 
-    def _judge_tags(self, notes: list[str]) -> None:
+    def _judge_tags(self, last_marked_line: int, notes: list[str]) -> None:
         """Decide whether lines like `#a b` are edges, and say so unless they look nothing like the rest."""
         shape: list[bool] = []
         labels: set[str] = set()
         tagged: list[Row] = []
         plain, first_plain, tag_is_target = 0, 0, False
-        for number, line in self._text.lines():
+        for number, line in islice(self.text.lines(), 2 * last_marked_line + _SAMPLE_ROWS):
             if _TAG.match(line.lstrip()) and self._is_comment(line.lstrip()):
                 if len(cells := self.cells_of(line)) > 1 and (plain or tagged or not named_ends(cells)):
                     tagged.append((number, cells))
@@ -140,6 +157,6 @@ class Table:
 def _before_remark(cells: list[str]) -> list[str]:
     """A remark can only start after the two labels."""
     for place, cell in enumerate(cells[2:], 2):
-        if cell.startswith("#") and not is_no_value(cell):
+        if cell.startswith("#") and not (is_no_value(cell) or type(cell) is Quoted):
             return cells[:place]
     return cells

@@ -46,7 +46,7 @@ _MARKS = (
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([-\w.]+)")
 _RARE_LINE_END = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "gbk", "cp932", "cp949")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A), 0x1B)]
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,12 @@ class Text:
                 raise fault(self.line_at(start), cause)
             start = end + 1
 
+    def start_of(self, line: int) -> int:
+        position = 0
+        for _ in range(line - 1):
+            position = self.content.index("\n", position) + 1
+        return position
+
     def line_at(self, position: int) -> int:
         return self.content.count("\n", 0, position) + 1
 
@@ -88,8 +94,9 @@ def load(source: Source, encoding: str | None, skip: int, notes: list[str]) -> T
     """Read, unpack and decode `source`, and blank its first `skip` lines."""
     data = _read(source)
     content = data if isinstance(data, str) else _decode(_unpack(data), encoding, notes)
+    if "\r" in content:
+        content = re.sub("\r\r?\n?", "\n", content) if "\r\r\n" in content else _unix_line_ends(content)
     # Files that were joined end to end have a mark on later lines too; DOS ends a file with Ctrl-Z.
-    content = re.sub("\r\r?\n?", "\n", content) if "\r\r\n" in content else _unix_line_ends(content)
     content = content.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
     if content.find("\n") in (-1, len(content) - 1):
         content = _RARE_LINE_END.sub("\n", content)  # among other line ends, they are parts of labels
@@ -99,12 +106,21 @@ def load(source: Source, encoding: str | None, skip: int, notes: list[str]) -> T
         *skipped, rest = content.split("\n", skip)
         content = "\n" * len(skipped) + rest
     text = Text(content)
-    if control := _CONTROL.search(content):
+    if (position := _first_control(content)) is not None:
         raise fault(
-            text.line_at(control.start()),
-            f"{shown(control[0])} is no text: the file is binary or damaged, or needs --encoding",
+            text.line_at(position),
+            f"{shown(content[position])} is no text: the file is binary or damaged, or needs --encoding",
         )
     return text
+
+
+def _first_control(content: str) -> int | None:
+    """Looking for each character in turn, a block at a time, is several times as quick as a pattern."""
+    for start in range(0, len(content), _CHUNK):
+        found = {content.find(control, start, start + _CHUNK) for control in _CONTROLS} - {-1}
+        if found:
+            return min(found)
+    return None
 
 
 def _unix_line_ends(content: str) -> str:

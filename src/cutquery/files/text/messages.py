@@ -14,6 +14,11 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def cited(row: tuple[int, list[str]]) -> str:
+    """A line's number and its cells."""
+    return f"line {row[0]}, {shown(' '.join(filter(None, row[1])))}"
+
+
 def listed(texts: Iterable[str]) -> str:
     items = list(texts)
     return ", ".join(map(shown, items[:8])) + (", ..." if len(items) > 8 else "")

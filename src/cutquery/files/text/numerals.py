@@ -8,13 +8,21 @@ from cutquery.files.text import limits
 from cutquery.files.text.messages import fault, shown
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
-_FRACTION = re.compile(r"\d{1,30}\.\d{0,30}[1-9]", re.ASCII)
+# Lines of numbers as programs write them: with no sign or grouping, and well within the limit on digits.
+_USUAL_LINES = re.compile(r"(?:[0-9]{1,30}+(?:\.[0-9]{1,30}+)?+(?:[eE][-+]?[0-9]{1,2}+)?+\n)*+")
+_NUMPY_SCALAR = re.compile(r"(?i)(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)")
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+(?:[{mark}]\d*)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
-_NO_VALUE = re.compile(r"(?i)[-+]?(nan|inf|infinity)|#?n/?a|null|none|[-?.]|#[a-z/0]+[!?]")
+_MISSING = re.compile(r"(?i:nan|#?n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?])|\\N")
+_NOT_FINITE = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)")
+_AS_PROGRAMS_SPELL = re.compile(r"-?(?:0|[1-9][0-9]{0,29})(?:[.,]0+|(?:[.,][0-9]{1,30})?[eE]\+[0-9]{2})?")
+_DATE_OR_CLOCK = re.compile(
+    r"(?:(?:19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,3}[-/. ](?:19|20)\d\d|\d\d?/\d\d?/\d\d)(?:[ T].*)?"
+    r"|(?:19|20)\d\d-[01]\d|\d\d?:[0-5]\d(?:[:.][\d.]+)? ?(?i:[ap]m)?"
+)
 _QUANTITY = re.compile(
     r"[-+\u2212(<>~=$\u20ac\u00a3\u00a5 ]*[.,]?\d[\d.,/ ]*(?:[%$\u20ac\u00a3)]|[A-Za-z]{1,3})?"
 )
@@ -23,6 +31,8 @@ _QUANTITY = re.compile(
 def _plain(text: str, mark: str) -> str | None:
     """Respell a number with a decimal point and no grouping. None if it is no number under this mark."""
     text = text.replace("\u2212", "-")
+    if text.endswith(")") and (scalar := _NUMPY_SCALAR.fullmatch(text)):
+        text = scalar[1]
     if mark == "." and _PLAIN.fullmatch(text):
         return text
     if _GROUPED[mark].fullmatch(text):
@@ -45,18 +55,40 @@ def is_number(text: str) -> bool:
     return _plain(text, ".") is not None or _plain(text, ",") is not None
 
 
+def is_date(text: str) -> bool:
+    """Also true of a time of day."""
+    return _DATE_OR_CLOCK.fullmatch(text) is not None
+
+
 def is_zero(text: str) -> bool:
     return re.fullmatch(r"[-+]?(0+([.,]0*)?|[.,]0+)([eE][-+]?\d+)?", text) is not None
 
 
+def whole_value(text: str) -> int | None:
+    """The whole number that a program would spell so: `7`, `7.0` or `7e+05`, but not `007` or `1,000`."""
+    if not _AS_PROGRAMS_SPELL.fullmatch(text) or text.endswith(",000"):
+        return None
+    value = Decimal(text.replace(",", "."))
+    return int(value) if value == int(value) else None
+
+
+def is_missing(text: str) -> bool:
+    """Is this how programs write a value that they do not have?"""
+    return _MISSING.fullmatch(text) is not None
+
+
 def is_no_value(text: str) -> bool:
-    """Is this how programs write a number that they do not have?"""
-    return _NO_VALUE.fullmatch(text) is not None
+    return is_missing(text) or _NOT_FINITE.fullmatch(text) is not None
 
 
 def is_meant_as_number(text: str) -> bool:
     """Also true of `12%` and `5 kg`: a column of those is refused, not passed over."""
     return is_number(text) or (len(text) < 40 and _QUANTITY.fullmatch(text) is not None)
+
+
+def shows_a_decimal_point(text: str) -> bool:
+    """As `0.5` does, and `1.234` does not."""
+    return "." in text and _plain(text, ".") is not None and _plain(text, ",") is None
 
 
 def decimal_mark(
@@ -65,7 +97,7 @@ def decimal_mark(
     """Choose one decimal mark for all weights, from those that only one mark can explain."""
     proofs: dict[str, int] = {}
     doubtful = None
-    commas = any("," in text for text in texts)
+    commas = "," in "".join(texts)
     for index, text in enumerate(texts):
         if "," in text or "." in text:
             marks = [mark for mark in ".," if _plain(text, mark) is not None]
@@ -104,8 +136,6 @@ def parse_weight(text: str, mark: str) -> int | Decimal:
     """The exact value, as an int if it is whole. A ValueError says what is wrong with the text."""
     if is_whole(text):
         return int(text)
-    if mark == "." and _FRACTION.fullmatch(text):
-        return Decimal(text)  # the usual case, which needs none of the checks below
     plain = _plain(text, mark)
     if plain is None:
         if is_number(text):
@@ -121,3 +151,17 @@ def parse_weight(text: str, mark: str) -> int | Decimal:
     ):
         raise ValueError(f"passes the limit of {limits.MAX_DIGITS:,} digits on a side of the decimal point")
     return int(value) if value == value.to_integral_value() else value
+
+
+def parse_weights(texts: Sequence[str], mark: str, line_of: Callable[[int], int]) -> list[int | Decimal]:
+    """`parse_weight` of each text. Where all are usual numbers, they need none of its checks."""
+    lines = "\n".join([*texts, ""])
+    if mark == "." and lines.count("\n") == len(texts) and _USUAL_LINES.fullmatch(lines):
+        return [int(value) if value == value.to_integral_value() else value for value in map(Decimal, texts)]
+    values = []
+    for index, text in enumerate(texts):
+        try:
+            values.append(parse_weight(text, mark))
+        except ValueError as error:
+            raise fault(line_of(index), f"the weight {shown(text)} {error}") from None
+    return values

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from itertools import combinations
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, product
 
 
 def _words(name: str) -> list[str]:
     """`FromNodeId`, `from_node_id` and `:FROM NODE ID` have the same words. Accents are dropped."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
+    spaced = re.sub(r"(?i)^(?:(f|from)|to?)[_ ]?(?=bus|node)", lambda f: "from " if f[1] else "to ", spaced)
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))
 
@@ -35,31 +36,38 @@ _TARGETS = _terms("""
     mihin nereye dokąd cel kam destinație cilj kuhu ke đến ปลายทาง 到 终止 目的 目標 대상 به مقصد
     получатель конец куди fin bestemming गंतव्य
 """)
-# In order of preference, when a file has several.
-_WEIGHTS = _terms("""
+# In order of preference, when a file has several. An amount of zero is no edge, but a length of zero is one.
+WEIGHTS = _terms("""
     weight weights wt wgt w gewicht gewichtung poids peso pesos waga váha vikt vægt vekt paino súly
-    вес вага βάρος 权重 權重 重み 가중치 وزن משקל भार bobot value val wert valeur valor valore waarde
-    значение capacity kapazität capacité capacidad conductance strength stärke count anzahl nombre
-    cantidad количество frequency freq amount betrag montant flow volume score similarity rating cost
-    kosten coût length länge longueur distance dist distanz entfernung distancia
+    вес вага βάρος 权重 權重 重み 가중치 وزن משקל भार bobot
 """)
+AMOUNTS = _terms("""
+    value val wert valeur valor valore waarde значение capacity kapazität capacité capacidad conductance
+    strength stärke count anzahl nombre cantidad количество frequency freq amount betrag montant flow volume
+""")
+QUANTITIES = WEIGHTS + AMOUNTS + _terms("""
+    score similarity rating cost kosten coût length länge longueur distance dist distanz entfernung distancia
+""")  # fmt: skip
 _FILLERS = _terms(
     "node nodes vertex id ids name label index idx no nr code key edge link knoten nœud nodo узел"
 )
 # Some languages write `start node` as one word.
 _JOINED_FILLERS = _terms("knoten punkt ort node 节点 節點 顶点 ノード 노드")
-_IDENTIFIERS = _terms("id index idx no nr num number row key unnamed fid")
-_NO_QUANTITIES = _terms("""
-    id index idx key zip code time timestamp timeset ts t date datetime year month day week created updated
-    start end datum zeit jahr année fecha año data дата год type kind class category group layer label
-    color colour sign lat lon lng latitude longitude x y directed note notes comment remark remarks
+_IDENTIFIERS = _terms("""
+    id index idx no nr num number row key unnamed fid zip code edge link line linie ligne línea route branch
+    circuit ckt trip flight pmid taxid osmid suid uid pubmed phone version
+""")
+_PROPERTIES = _terms("""
+    time timestamp timeset ts t date datetime year month day week created updated start end departure arrival
+    datum zeit jahr année fecha año data дата год type kind class category group layer label color colour
+    sign lat lon lng latitude longitude x y directed note notes comment remark remarks status zone community
+    cluster relation predicate interaction degree age begin
 """)
 _ROLES = _terms("""
     user friend follower followee followed caller callee employee manager customer supplier buyer seller
     author coauthor paper actor movie item product package dependency person contact neighbor neighbour
     member group first second left right head tail hero comic gene disease drug protein bait prey
 """)
-_ABOUT_AN_END = (["source"], ["target"], ["from"], ["to"], ["src"], ["dst"])
 _TOTALS = _terms("""
     total totals grandtotal sum all summe gesamt gesamtergebnis totalgénéral totale totaal suma
     итого общийитог 总计 合计 合計 総計
@@ -67,41 +75,33 @@ _TOTALS = _terms("""
 _PAIRED_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y")}
 
 
-def _term(name: str) -> str:
+def term(name: str) -> str:
     """The name without its unit and without words like `node` and `id`."""
-    term = "".join(word for word in _words(re.split(r"[(\[]|(?<=.):", name)[0]) if word not in _FILLERS)
-    stems = (term.removesuffix(filler) for filler in _JOINED_FILLERS)
-    return next((stem for stem in stems if stem in _SOURCES or stem in _TARGETS), term)
+    bare = "".join(word for word in _words(re.split(r"[(\[]|(?<=.):", name)[0]) if word not in _FILLERS)
+    stems = (bare.removesuffix(filler) for filler in (*_JOINED_FILLERS, "id"))
+    return next((stem for stem in stems if stem in _SOURCES or stem in _TARGETS), bare)
 
 
-def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The columns whose names say that they hold the two ends: `from` and `to`, `from_city` and `to_city`."""
-
-    terms = [_term(name) for name in names]
-
-    def best(known: tuple[str, ...]) -> int | None:
-        spellings = (spelling for term in known for spelling in (term, term + "id"))
-        return next((terms.index(spelling) for spelling in spellings if spelling in terms), None)
-
-    source, target = best(_SOURCES), best(_TARGETS)
-    if source is not None and target is not None:
-        return source, target
-    return _differing_in_one_word(names, lambda first, second: first in _SOURCES and second in _TARGETS)
+def named_ends(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Pairs that are named like the ends, the clearest first: `from` and `to`, `from_city` and `to_city`."""
+    terms = [term(name) for name in names]
+    sources, targets = ([terms.index(end) for end in known if end in terms] for known in (_SOURCES, _TARGETS))
+    longer = _differing_in_one_word(names, lambda first, second: first in _SOURCES and second in _TARGETS)
+    return [*product(sources, targets), *longer]
 
 
-def paired_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The columns that are named as a pair: `gene1` and `gene2`, `Person A` and `Person B`, `u` and `v`."""
-    pair = _differing_in_one_word(names, lambda *words: words in _PAIRED_ENDINGS)
-    return None if pair and names[pair[0]].lower() in ("0", "1", "x") else pair
+def paired_ends(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The columns that are named as pairs: `gene1` and `gene2`, `Person A` and `Person B`, `u` and `v`."""
+    pairs = _differing_in_one_word(names, lambda *words: words in _PAIRED_ENDINGS)
+    return [pair for pair in pairs if names[pair[0]].lower() not in ("0", "1", "x")]
 
 
-def _differing_in_one_word(names: Sequence[str], fits: Callable[[str, str], bool]) -> tuple[int, int] | None:
+def _differing_in_one_word(names: Sequence[str], fits: Callable[..., bool]) -> Iterator[tuple[int, int]]:
     for (i, first), (j, second) in combinations(enumerate(map(_words, names[:30])), 2):
         if len(first) == len(second):
             differences = [pair for pair in zip(first, second, strict=True) if pair[0] != pair[1]]
             if len(differences) == 1 and fits(*differences[0]):
-                return i, j
-    return None
+                yield i, j
 
 
 def names_a_role(name: str) -> bool:
@@ -109,30 +109,53 @@ def names_a_role(name: str) -> bool:
     return bool(words) and all(word in _ROLES or word in _FILLERS for word in words)
 
 
+def names_two_roles(first: str, second: str) -> bool:
+    """As `user` and `item` do, and `id` and `label` do not."""
+    return all(names_a_role(name) and term(name) for name in (first, second))
+
+
 def stem(name: str) -> str:
     return "".join(_words(name)[:1])
 
 
+def rank(name: str) -> int:
+    """How clearly the name says that it holds weights: 0 is the clearest."""
+    return (*QUANTITIES, term(name)).index(term(name))
+
+
 def named_weight(names: Sequence[str]) -> int | None:
-    """The column whose name says most clearly that it holds weights."""
-    terms = [_term(name) for name in names]
-    return next((terms.index(term) for term in _WEIGHTS if term in terms), None)
+    named = (place for place, name in enumerate(names) if term(name) in QUANTITIES)
+    return min(named, key=lambda place: rank(names[place]), default=None)
 
 
 def mentions_a_weight(name: str) -> bool:
     """As `combined_score` does."""
-    return any(len(word) > 2 and word in _WEIGHTS for word in _words(name))
+    return term(name) in QUANTITIES or any(len(word) > 2 and word in QUANTITIES for word in _words(name))
 
 
 def names_a_row_number(name: str) -> bool:
-    words = _words(name)
-    return words[:1] == ["unnamed"] or all(word in (*_IDENTIFIERS, "edge", "link") for word in words)
+    return stem(name) == "unnamed" or all(word in _IDENTIFIERS for word in _words(name))
 
 
-def names_no_quantity(name: str) -> bool:
-    """Is this the name of numbers that are no weights, such as years, identifiers or `source_age`?"""
-    words = _words(name)
-    return words[:1] in _ABOUT_AN_END or any(word in _NO_QUANTITIES for word in words)
+def names_an_identifier(name: str) -> bool:
+    return names_a_row_number(name) or _words(name)[-1] in _IDENTIFIERS or "id" in _words(name)
+
+
+def names_a_property(name: str) -> bool:
+    """Is this the name of what describes a thing and is no quantity, such as a year or a type?"""
+    return any(word in _PROPERTIES for word in _words(name))
+
+
+def names_a_moment(name: str) -> bool:
+    """As `start` and `departure_time` do, and `start_station` does not."""
+    return all(word in _PROPERTIES for word in _words(name))
+
+
+def is_about_an_end(name: str, ends: Sequence[str]) -> bool:
+    """As `source_size` is, or `Organism A` beside `Gene A` and `Gene B`."""
+    marks = set(_words(ends[0])) ^ set(_words(ends[1]))
+    is_marked = len(marks) == 2 and len(_words(name)) > 1 and _words(name)[-1] in marks
+    return is_marked or stem(name) in ("source", "target", "from", "to", "src", "dst")
 
 
 def names_a_total(name: str) -> bool:

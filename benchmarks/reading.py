@@ -1,0 +1,52 @@
+"""How much slower than `pandas.read_csv` a clean edge list is read: python benchmarks/reading.py"""
+
+import argparse
+import itertools
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import cutquery as cq
+
+
+def random_edges(edges, vertices, labels, weights):
+    rng = np.random.default_rng(1)
+    names = np.array([str(n) if labels == "numeric" else f"user_{n}" for n in range(vertices)], dtype=object)
+    table = pd.DataFrame({end: names[rng.integers(vertices, size=edges)] for end in ("source", "target")})
+    if weights != "no":
+        table["weight"] = rng.integers(1, 1000, size=edges) if weights == "whole" else rng.random(edges)
+    return table
+
+
+def seconds(read, path):
+    start = time.process_time()
+    read(path)
+    return time.process_time() - start
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--edges", type=int, default=3_000_000)
+    parser.add_argument("--degree", type=int, default=6, help="the mean number of edges at a vertex")
+    parser.add_argument("--most", type=float, default=10, help="fail above this ratio")
+    given = parser.parse_args()
+
+    read_graph, ratios = cq.read_graph, []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "edges.csv")
+        for labels, weights in itertools.product(("numeric", "text"), ("no", "whole", "decimal")):
+            random_edges(given.edges, 2 * given.edges // given.degree, labels, weights).to_csv(
+                path, index=False
+            )
+            theirs, ours = min(seconds(pd.read_csv, path) for _ in range(2)), seconds(read_graph, path)
+            ratios.append(ours / theirs)
+            kind = f"{labels} labels, {weights} weights:"
+            print(f"{kind:33} pandas {theirs:5.2f} s, read_graph {ours:5.2f} s, ratio {ratios[-1]:4.1f}")
+    raise SystemExit(max(ratios) > given.most)
+
+
+if __name__ == "__main__":
+    main()

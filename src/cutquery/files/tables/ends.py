@@ -1,0 +1,175 @@
+"""Guess the two columns that hold the ends of the edges: names or places propose, and values decide."""
+
+import re
+import shlex
+from collections.abc import Iterator
+from itertools import combinations
+
+from cutquery.errors import InputError
+from cutquery.files.tables.columns import TIMESTAMPS, YEARS, Column, choices
+from cutquery.files.text import vocabulary
+
+Pair = tuple[Column, Column]
+
+_MAX_CANDIDATES = 30
+_MAX_RELATIONS = 12  # a column with more values than this is not taken for the kinds of edges
+_CHANCE_LIKENESS = 0.1  # what any two columns of small numbers may reach
+_ARROWS = {"--", "->", "-->", "<-", "<->", "=>", "\u2192", "\u2194"}
+
+
+def guess_ends(columns: list[Column], weight: Column | None) -> Pair:
+    able = [c for c in columns[:_MAX_CANDIDATES] if c is not weight and _may_hold_labels(c, columns)]
+    if named := list(_named_pairs(columns, able)):
+        return _by_name(named, able, columns)
+    # With no header to explain them, fractions in the second column are no weight but a vertex's data.
+    if len(able) > 1 and (columns[1].name or columns[1] in able or not columns[1].has_fractions()):
+        return _by_place(able, columns)
+    if _shared((columns[0], columns[1])) or not (columns[0].values and columns[1].values):
+        return columns[0], columns[1]
+    raise _no_ends("no two columns hold labels", columns)
+
+
+def _may_hold_labels(column: Column, columns: list[Column]) -> bool:
+    is_quantity = column.has_fractions() or (column.is_numeric and vocabulary.mentions_a_weight(column.name))
+    is_dotted = column.place < 2 and _shared((columns[0], columns[1]))  # labels such as 1.1 and 1.2
+    return not (column.labels <= _ARROWS or (is_quantity and not is_dotted) or column.has_dates())
+
+
+def _shared(pair: Pair) -> int:
+    """How many labels the two have in common. None, if most rows would be loops."""
+    loops = sum(one == other != "" for one, other in zip(pair[0].cells, pair[1].cells, strict=True))
+    return 0 if 2 * loops > len(pair[0].cells) else len(pair[0].labels & pair[1].labels)
+
+
+def _size(pair: Pair) -> int:
+    return len(pair[0].labels | pair[1].labels)
+
+
+def _likeness(pair: Pair) -> float:
+    return _shared(pair) / max(_size(pair), 1)
+
+
+def _rival(pair: Pair, able: list[Column], named: list[Pair]) -> Pair | None:
+    """A pair that shares far more labels. Unnamed numbers do so by chance, and the ends' kinds are few."""
+    rivals = [other for other in combinations(able, 2) if other in named or not other[0].is_numeric]
+    rivals = [other for other in rivals if {*other} & {*pair} or 2 * _size(other) > _size(pair)]
+    best = max(rivals, key=_shared, default=pair)
+    return best if _shared(best) > 2 * _shared(pair) else None
+
+
+def _named_pairs(columns: list[Column], able: list[Column]) -> Iterator[Pair]:
+    """The pairs that are named like ends and have values that ends can have, the clearest first."""
+    names = [column.name for column in columns]
+    clear = vocabulary.named_ends(names)
+    for places in [*clear, *vocabulary.paired_ends(names)]:
+        first, _ = pair = columns[places[0]], columns[places[1]]
+        # After two columns of labels, numbers may be a period, or say something of each end.
+        is_late = sum(c.place < first.place and not vocabulary.names_a_row_number(c.name) for c in able) > 1
+        is_period = vocabulary.names_a_moment(first.name) or first.is_within(YEARS)
+        if is_late and first.is_numeric and (is_period or (places not in clear and _shared(pair) < 3)):
+            continue
+        if {*pair} <= {*able} or (places in clear and not (_is_property(first) or first.has_dates())):
+            yield pair
+
+
+def _by_name(named: list[Pair], able: list[Column], columns: list[Column]) -> Pair:
+    first, second = pair = named[0]
+    _refuse_lists(pair, able)
+    # What describes an edge comes after its ends, and so is no rival.
+    rival = _rival(pair, [c for c in able if c.place <= max(first.place, second.place)], named)
+    is_provenance = first.name.lower() == "source" and second in able[1:] and second.place < first.place
+    if is_provenance and not (rival or _shared(pair)):
+        rival = able[0], second  # as in `drug,target,source`
+    if rival and rival not in named:
+        raise _no_ends(f"the values of {first} and {second} belie their names", columns, rival, pair)
+    return rival or pair
+
+
+def _by_place(able: list[Column], columns: list[Column]) -> Pair:
+    key = next((c for c in able[: 1 if able[0].name else 2] if c.name and c.is_key()), None)
+    while len(able) > 2 and _leads_the_edge(able[0], columns):
+        able = able[1:]
+    first, second = pair = able[0], able[1]
+    _refuse_lists(pair, able)
+    if vocabulary.names_two_roles(first.name, second.name) or (_shared(pair) and not first.is_numeric):
+        return pair
+    is_weighted_list = not second.name and second.place == 1 and any(c.is_numeric for c in columns[2:3])
+    if not (_shared(pair) or is_weighted_list) and (rival := _rival(pair, able, [])):
+        return rival
+    if len(able) > 2 and _is_a_relation(*able[:3]):
+        raise _no_ends(f"{second} may hold vertices, or the kinds of edges", columns, (first, able[2]), pair)
+    if second.name and first.is_key() and not _is_property(first):
+        rival = max(combinations([c for c in able[1:] if len(c.labels) > 2], 2), key=_likeness, default=pair)
+        # Row numbers have labels in common with any small numbers, which counts for half.
+        likeness = _likeness(pair) / (2 if first.counts_up() and not second.is_key() else 1)
+        if rival != pair and _likeness(rival) > likeness and _shared(rival) > 1:
+            raise _no_ends(f"{first} may hold vertices, or name the rows", columns, rival, pair)
+    if key and _describes(key, pair, columns):
+        raise _no_ends(f"each row seems to describe one value of {key}, not to join two vertices", columns)
+    return pair
+
+
+def _leads_the_edge(first: Column, columns: list[Column]) -> bool:
+    """Row numbers do. With no header, so do times in `time u v`, and DIMACS' letters in `e u v`."""
+    second, third = columns[first.place + 1 : first.place + 3]
+    if second.name:
+        return not first.name or (first.is_key() and vocabulary.names_a_row_number(first.name))
+    if first.place or not second.is_numeric or third.has_fractions() or not _shared((second, third)):
+        return False
+    if first.is_within(TIMESTAMPS) or first.has_ticks():
+        return not (second.is_within(TIMESTAMPS) or all(label.endswith("0") for label in second.labels))
+    if len(columns) == 4 and first.counts_up():
+        return not (second.counts_up() or columns[3].is_within(TIMESTAMPS))
+    return (first.labels, len(columns)) in (({"e"}, 3), ({"a"}, 4)) and len(first.cells) > 2
+
+
+def _is_a_relation(left: Column, middle: Column, right: Column) -> bool:
+    """As in Cytoscape's `gene pd gene`: a few words between two columns of one kind."""
+    is_few = not middle.is_numeric and len(middle.labels) < min(len(right.labels), _MAX_RELATIONS)
+    is_between = right.place == left.place + 2 and left.is_numeric == right.is_numeric
+    return is_few and is_between and (not middle.name or _is_property(middle))
+
+
+def _is_property(column: Column) -> bool:
+    return vocabulary.names_a_property(column.name)
+
+
+def _describes(key: Column, pair: Pair, columns: list[Column]) -> bool:
+    """Is this a table of vertices, with one row for each value of `key`?"""
+    first, second = pair
+    if any(c is not key and (_is_property(c) or c.name.lower() == "name") for c in pair):
+        return key.name.lower() != "x"
+    if not first.is_key() or _likeness(pair) > _CHANCE_LIKENESS or vocabulary.names_a_role(second.name):
+        return False
+    if first.is_numeric != second.is_numeric or not vocabulary.term(first.name):
+        return True
+    rest = columns[second.place + 1 :]
+    look_alike = len({len(re.sub(r"\d", "", label)) for label in first.labels | second.labels}) == 1
+    may_be_edges = not rest or vocabulary.mentions_a_weight(rest[0].name) or len(first.cells) < 3
+    return not (may_be_edges or (look_alike and (second.is_key() or len(rest) == 1)))
+
+
+def _holds_lists(first: Column, second: Column) -> bool:
+    """Do cells such as `b,c` or `['b', 'c']` consist of labels?"""
+    for separator in ",;| ":
+        lists = [cell for cell in second.labels if separator in cell]
+        if lists and not any(separator in label for label in first.labels):
+            known = first.labels | second.labels
+            found = [part.strip("[](){}'\" ") in known for cell in lists for part in cell.split(separator)]
+            # A few known parts may be chance, unless each vertex has just one row.
+            return 2 * sum(found) > len(found) or (any(found) and first.is_key() and separator != " ")
+    return False
+
+
+def _refuse_lists(pair: Pair, able: list[Column]) -> None:
+    """A vertex's neighbours may share a cell, or each have a column with a number for a name."""
+    is_spread = len(able) > 2 and able[0].is_key() and not able[2].name[-1:].isalpha()
+    are_labels = (not c.is_numeric and 2 * _shared((able[0], c)) > len(c.labels) for c in able[1:])
+    if _holds_lists(*pair) or (is_spread and all(are_labels)):
+        raise InputError("this looks like an adjacency list, which is not read; write one edge on each row")
+
+
+def _no_ends(reason: str, columns: list[Column], *pairs: Pair) -> InputError:
+    options = [f"--columns {shlex.quote(f'{first.field()},{second.field()}')}" for first, second in pairs]
+    advice = " or ".join(options) or f"--columns, if this is a table of edges: {choices(columns)}"
+    return InputError(f"{reason}; name the two ends with {advice}")
