@@ -13,7 +13,7 @@ class DifferentialGrouping:
     def __init__(self, f, bounds):
         low, high = np.array(bounds, float).T
         self._f, self._rest, self._moved = f, 0.7 * low + 0.3 * high, 0.15 * low + 0.85 * high
-        self._values = {}
+        self._values, self._largest = {}, 0
 
     @property
     def calls(self):
@@ -53,13 +53,14 @@ class DifferentialGrouping:
 
     def _interact(self, a, b, context=False):
         corners = np.array([self._value(context | moved) for moved in (a & b, a, b, a | b)])
-        rounding = (np.sqrt(len(a)) + 2) * 2**-53 * np.abs(corners).sum()
+        rounding = (np.sqrt(len(a)) + 2) * 2**-53 * 4 * self._largest
         return abs(corners @ [1, -1, -1, 1]) > rounding
 
     def _value(self, is_moved):
         key = np.packbits(is_moved).tobytes()
         if key not in self._values:
             self._values[key] = self._f(np.where(is_moved, self._moved, self._rest))
+            self._largest = max(self._largest, abs(self._values[key]))
         return self._values[key]
 
 

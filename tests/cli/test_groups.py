@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from cutquery.cli import COMMANDS, main
+from cutquery.cli import main
 
 MODEL = """
 def cost(x):
@@ -34,7 +34,6 @@ THREE = "--variables 3 --bounds -1 1"
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(COMMANDS, "groups", "groups")
     Path("model.py").write_text(MODEL)
 
 

@@ -8,7 +8,6 @@ import pytest
 
 import cutquery as cq
 from cutquery.benchmark.functions import SHAPES
-from cutquery.tasks.variable_groups import variable_groups
 
 N = 60
 FUNCTION = SHAPES["groups of 5"](N, np.random.default_rng(1))
@@ -30,7 +29,7 @@ ROUNDED = {
 
 @pytest.mark.parametrize("kind", ROUNDED)
 def test_rounding_needs_no_declaration(kind):
-    found = variable_groups(ROUNDED[kind], BOUNDS, rng=0)
+    found = cq.variable_groups(ROUNDED[kind], BOUNDS, rng=0)
     assert set(found.groups) == FUNCTION.groups
     assert found.resolution > 0
 
@@ -41,13 +40,13 @@ def test_exact_values_show_a_link_beside_any_other(kind):
         a, b, c, d, e = x.tolist()
         return kind(10**400 * (a * b - e) - c * d)
 
-    found = variable_groups(f, [(0, 1)] * 5, discrete=True, rng=0)
+    found = cq.variable_groups(f, [(0, 1)] * 5, discrete=True, rng=0)
     assert found.groups == ({0, 1}, {2, 3}, {4})
     assert found.resolution == 0
 
 
 def test_round_values_of_spins_are_not_taken_for_single_precision():
-    found = variable_groups(lambda s: 3e6 * s[0] * s[1] + s[2] * s[3] / 4, [(-1, 1)] * 4, True, rng=0)
+    found = cq.variable_groups(lambda s: 3e6 * s[0] * s[1] + s[2] * s[3] / 4, [(-1, 1)] * 4, True, rng=0)
     assert found.groups == ({0, 1}, {2, 3})
 
 
@@ -56,7 +55,7 @@ def test_large_terms_that_cancel_leave_errors_that_join_nothing():
         return 1e6 * s[0] * s[1] + 0.1 * s[2] + 0.7 * s[3] + 1e6 * s[4] * s[5] + 0.3 * s[6]
 
     for seed in range(8):
-        assert variable_groups(f, [(-1, 1)] * 7, True, rng=seed).groups == ({0, 1}, {2}, {3}, {4, 5}, {6})
+        assert cq.variable_groups(f, [(-1, 1)] * 7, True, rng=seed).groups == ({0, 1}, {2}, {3}, {4, 5}, {6})
 
 
 @pytest.mark.parametrize("declared", [{"tolerance": 1e-4}, {"relative_tolerance": 1e-6}])
@@ -66,7 +65,7 @@ def test_declared_noise_joins_nothing(declared):
     def noisy(x):
         return 200 + FUNCTION(x) + rng.choice([-1e-4, 1e-4])
 
-    assert set(variable_groups(noisy, BOUNDS, rng=0, **declared).groups) == FUNCTION.groups
+    assert set(cq.variable_groups(noisy, BOUNDS, rng=0, **declared).groups) == FUNCTION.groups
 
 
 def test_links_too_faint_to_trace_are_an_error_that_keeps_the_rest():
@@ -74,6 +73,6 @@ def test_links_too_faint_to_trace_are_an_error_that_keeps_the_rest():
         return 1000 * x[0] * x[1] + 0.02 * x[2:].sum() ** 2
 
     with pytest.raises(cq.PrecisionError, match="too faintly") as caught:
-        variable_groups(f, [(0, 1)] * 200, tolerance=0.05, rng=0)
+        cq.variable_groups(f, [(0, 1)] * 200, tolerance=0.05, rng=0)
     assert {0, 1} in caught.value.partial.groups
     assert not caught.value.partial.complete

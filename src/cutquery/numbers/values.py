@@ -37,7 +37,7 @@ class Rounding:
     def __init__(self, sample: Sequence[Answer], declaration: Declaration, is_continuous: bool) -> None:
         self._tolerance = float(declaration.tolerance)
         self._share = float(declaration.relative_tolerance / (1 - declaration.relative_tolerance))
-        # The errors of a sum's terms add up like a random walk (Higham and Mary, 2019).
+        # The errors of a sum's terms add up like a random walk.
         self._roundings = math.sqrt(declaration.n) + 2
         # A small value may be one whose terms have cancelled, and their errors have not. Discrete terms of
         # any size can cancel exactly. Continuous ones seldom come close, and may be vast in a corner.

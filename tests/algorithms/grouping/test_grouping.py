@@ -5,10 +5,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import cutquery as cq
 from cutquery.algorithms.grouping import addresses
 from cutquery.algorithms.grouping.method import LONG_SERIES, SHORT_SERIES
 from cutquery.benchmark.functions import HOSTILE, SHAPES, Function
-from cutquery.tasks.variable_groups import variable_groups
 
 
 def made(family, n, seed=0):
@@ -19,7 +19,7 @@ def made(family, n, seed=0):
 def test_the_groups_are_right(family):
     for seed, n in enumerate([20, 64]):
         function = made(family, n, seed)
-        assert set(variable_groups(*function.arguments, rng=seed).groups) == function.groups
+        assert set(cq.variable_groups(*function.arguments, rng=seed).groups) == function.groups
 
 
 @pytest.mark.parametrize(
@@ -34,20 +34,20 @@ def test_the_groups_are_right(family):
 )
 def test_the_cost_does_not_regress(family, most_calls):
     function = made(family, 1000)
-    found = variable_groups(*function.arguments, rng=1)
+    found = cq.variable_groups(*function.arguments, rng=1)
     assert set(found.groups) == function.groups
     assert found.queries <= most_calls
     assert found.rounds <= found.queries / 4
 
 
 def test_a_separable_function_costs_the_checks_alone():
-    found = variable_groups(lambda x: np.sin(x).sum(), [(0, 3)] * 2000, rng=0)
+    found = cq.variable_groups(lambda x: np.sin(x).sum(), [(0, 3)] * 2000, rng=0)
     assert len(found.groups) == 2000
     assert found.queries_by_stage == {"repeat": 6, "check": 4 * SHORT_SERIES}
 
 
 def test_a_function_of_a_sum_is_one_group():
-    assert len(variable_groups(lambda x: np.sqrt(x @ x), [(-3, 3)] * 60, rng=0).groups) == 1
+    assert len(cq.variable_groups(lambda x: np.sqrt(x @ x), [(-3, 3)] * 60, rng=0).groups) == 1
 
 
 @pytest.mark.parametrize("kind", ["SPIN", "BINARY"])
@@ -57,7 +57,7 @@ def test_a_model_of_dimod(kind):
     model.add_linear_from((v, v % 3 - 1) for v in graph)
     model.change_vartype(kind)
     bounds = dict.fromkeys(graph, sorted(model.vartype.value))
-    found = variable_groups(
+    found = cq.variable_groups(
         lambda rows: model.energies((rows, list(graph))), bounds, True, batch_size=99, rng=0
     )
     assert set(found.named_groups) == set(map(frozenset, nx.connected_components(graph)))
@@ -75,7 +75,7 @@ def test_wrong_addresses_never_join_groups(monkeypatch):
 
     monkeypatch.setattr(addresses, "_only_subset", sometimes_wrong)
     function = made("pairs", 400)
-    assert set(variable_groups(*function.arguments, rng=0).groups) == function.groups
+    assert set(cq.variable_groups(*function.arguments, rng=0).groups) == function.groups
     assert lies
 
 
@@ -83,13 +83,13 @@ def test_terms_that_are_flat_in_places_never_join_groups():
     for seed in range(2):
         triples = np.random.default_rng(seed).permutation(150).reshape(-1, 3)
         function = Function(lambda z: z.clip(0).prod(axis=1), triples, np.arange(1, 51), np.ones(150))
-        assert set(variable_groups(*function.arguments, rng=seed).groups) == function.groups
+        assert set(cq.variable_groups(*function.arguments, rng=seed).groups) == function.groups
 
 
 def test_the_checks_go_on_longer_where_links_can_hide():
-    assert variable_groups(*made("equal couplings", 30).arguments, rng=0).checks == SHORT_SERIES
-    assert variable_groups(*made("equal steps", 30).arguments, rng=0).checks == LONG_SERIES
-    assert variable_groups(*made("equal steps", 30).arguments, rng=0, checks=30).checks == 30
+    assert cq.variable_groups(*made("equal couplings", 30).arguments, rng=0).checks == SHORT_SERIES
+    assert cq.variable_groups(*made("equal steps", 30).arguments, rng=0).checks == LONG_SERIES
+    assert cq.variable_groups(*made("equal steps", 30).arguments, rng=0, checks=30).checks == 30
 
 
 def test_more_checks_find_a_link_that_seldom_shows():
@@ -97,7 +97,7 @@ def test_more_checks_find_a_link_that_seldom_shows():
         def f(x):
             return x @ x + (x[0] > 0.9 and x[1] < -0.9)
 
-        return frozenset({0, 1}) in variable_groups(f, [(-1, 1)] * 4, checks=checks, rng=seed).groups
+        return frozenset({0, 1}) in cq.variable_groups(f, [(-1, 1)] * 4, checks=checks, rng=seed).groups
 
     assert not all(found(4, seed) for seed in range(5))
     assert all(found(300, seed) for seed in range(3))
