@@ -1,48 +1,22 @@
-"""The parts of `auto` that guess, against brute force, and the proof that guards the forest from them."""
+"""The parts of `auto` that guess, against brute force."""
 
 import itertools
 
 import numpy as np
 import pytest
+from algorithms.auto.bipartite import REDS, UNIT_READER, Bipartite
 from support import WEIGHTS, assert_spanning_forest, make_graph
 
 import cutquery as cq
 from cutquery.algorithms.auto import method, readers
 from cutquery.algorithms.auto.grids import find_grid
 from cutquery.algorithms.auto.large_pools import read_large_pools
-from cutquery.algorithms.auto.leads import Cell, Leads
-from cutquery.algorithms.auto.proofs import prove
+from cutquery.algorithms.auto.parts import UNKNOWN, clearest_part
 from cutquery.algorithms.auto.small_pools import read_small_pools
+from cutquery.algorithms.auto.twins import pair_twins
 from cutquery.algorithms.toolkit.bisection import find_neighbours
 from cutquery.algorithms.toolkit.measure import pair_weights
-from cutquery.running.run import Run
-from cutquery.running.solving import solve
 from cutquery.weighing.subset_sums import match_subsets
-
-REDS, BLUES = 300, 100
-
-
-class Bipartite:
-    """Reds 0..299 with one blue neighbour each, but for some with two or three, and edges among the reds."""
-
-    def __init__(self, heaviest, seed, several=0.2):
-        rng = np.random.default_rng(seed)
-        self.weights = np.zeros((REDS, BLUES), np.int64)
-        for row in self.weights:
-            blues = rng.choice(BLUES, 1 + (rng.random() < several) * rng.integers(1, 3), replace=False)
-            row[blues] = rng.integers(1, heaviest + 1, len(blues))
-        among_reds = np.triu(rng.random((REDS, REDS)) < 0.01, 1).astype(np.int64)
-        matrix = np.block([[among_reds, self.weights], [np.zeros((BLUES, REDS + BLUES), np.int64)]])
-        self._oracle = cq.Oracle.from_graph(matrix + matrix.T)
-        halves = np.arange(BLUES)[:, None] >> np.arange(7) & 1
-        self.shares = self.weights @ halves / self.weights.sum(axis=1)[:, None]
-
-    def solve(self, algorithm):
-        """What `algorithm(problem, leads)` returns, and its queries. An amount is twice a weight."""
-        leads = Leads(np.arange(REDS), 2 * self.weights.sum(axis=1), Cell(REDS + np.arange(BLUES)))
-        run = Run(self._oracle, "test", {"rng": 0})
-        result = solve(run, lambda problem: algorithm(problem, leads), spanning=False)
-        return result, run.gate.queries_by_stage.total() - REDS - BLUES
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 13])
@@ -73,7 +47,7 @@ def test_large_pools_read_small_weights_and_their_splits(heaviest):
     graph = Bipartite(heaviest, seed=1)
 
     def read(problem, leads):
-        grid = find_grid(leads.weights, leads.weights, floor=0, splits=60)
+        grid = find_grid(leads.weights, leads.weights, noise=0, splits=60)
         return read_large_pools(problem, leads, leads.cell.halves, grid)
 
     shares, queries = graph.solve(read)
@@ -83,18 +57,25 @@ def test_large_pools_read_small_weights_and_their_splits(heaviest):
 
 def test_no_grid_is_trusted_whose_weights_can_split_off_it():
     weights = np.array([2] * 90 + [1] * 10)
-    assert find_grid(weights, weights, floor=0, splits=100).holds(weights).all()
+    assert find_grid(weights, weights, noise=0, splits=100).holds(weights).all()
 
 
-@pytest.mark.parametrize("heaviest", [1, 2**30])
-@pytest.mark.parametrize("wrong", [0, 1, 2, 30, REDS])
-def test_a_proof_returns_true_weights_whatever_is_claimed(heaviest, wrong):
-    graph = Bipartite(heaviest, seed=wrong, several=wrong / REDS)
-    addresses = graph.weights.argmax(axis=1)
-    addresses[:wrong] = np.roll(addresses[:wrong], 1)  # so that the errors cancel in every total
-    weights, queries = graph.solve(lambda problem, leads: prove(problem, leads, addresses))
-    assert (weights == 2 * graph.weights[np.arange(REDS), addresses]).all()
-    assert queries < (50 if not wrong else 2 * REDS)
+@pytest.mark.parametrize(("heaviest", "edges"), [(2**30, 2), (2**30, 3), (8, 2), (8, 3), (1, 3)])
+def test_the_clearest_part_is_nearly_always_an_edge(heaviest, edges):
+    graph = Bipartite(heaviest, seed=1, counts=np.full(REDS, edges))
+    part = clearest_part(graph.shares, largest=1.4 * heaviest / graph.weights.sum(axis=1))
+    has_share = np.isclose(graph.weights / graph.weights.sum(axis=1)[:, None], part.share[:, None])
+    has_bits = ((part.bits[:, None] == graph.bits) | (part.bits[:, None] == UNKNOWN)).all(axis=2)
+    assert (has_share & has_bits).any(axis=1).mean() > 0.75
+
+
+@pytest.mark.parametrize("blues", [100, 20_000])
+def test_the_true_twins_are_among_the_few_pairs_that_fit(blues):
+    graph = Bipartite(1, seed=1, counts=np.full(REDS, 2), blues=blues)
+    pairs, _ = graph.solve(lambda problem, leads: pair_twins(problem, leads, graph.shares, UNIT_READER))
+    is_true = (graph.weights[pairs.lead, pairs.first] > 0) & (graph.weights[pairs.lead, pairs.second] > 0)
+    assert sorted(pairs.lead[is_true]) == list(range(REDS))
+    assert len(pairs.lead) < 1.5 * REDS
 
 
 def test_few_searches_share_their_halves():
@@ -124,7 +105,7 @@ def test_wrong_readings_cost_queries_but_never_an_edge(law, monkeypatch):
 
 
 def test_phases_that_overspend_give_way_to_search(monkeypatch):
-    def spend_for_ever(problem, meter):
+    def spend_for_ever(problem):
         while True:
             yield from pair_weights(
                 problem, problem.rng.integers(0, 32, 50), problem.rng.integers(32, 64, 50)

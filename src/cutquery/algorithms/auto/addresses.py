@@ -3,17 +3,22 @@
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.joining import join
+from cutquery.algorithms.auto.leads import Leads, address_of, bits_of, ratio
+from cutquery.algorithms.auto.parts import UNKNOWN, Part, agreed_bits, clearest_part
+from cutquery.algorithms.auto.peeling import Remainders
 from cutquery.algorithms.auto.proofs import prove
 from cutquery.algorithms.auto.readers import Reader
+from cutquery.algorithms.auto.twins import Pairs, certain_pairs, pair_twins
 from cutquery.algorithms.toolkit.bisection import find_neighbours
-from cutquery.algorithms.toolkit.measure import accept, pair_weights, weights_into
+from cutquery.algorithms.toolkit.measure import pair_weights, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged, together
 from cutquery.batches.arrays import Flags, Indices, Reals
 from cutquery.batches.sets import Sets
 
-_SAME_SHARE = 1e-9
+# An edge may weigh up to this many times the heaviest so far.
+_HEAVIER = 1.4
 
 
 def join_by_search(problem: Problem, leads: Leads) -> Steps[None]:
@@ -23,7 +28,7 @@ def join_by_search(problem: Problem, leads: Leads) -> Steps[None]:
     )
     reds, weights = leads.reds[weights > 0], weights[weights > 0]
     blues, weights = yield from staged("bisect", find_neighbours(problem, reds, leads.cell.blues, weights))
-    yield from accept(problem, reds, blues, weights)
+    yield from join(problem, reds, blues, weights)
 
 
 def join_by_address(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader) -> Steps[None]:
@@ -33,56 +38,58 @@ def join_by_address(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Re
         return
     leads = leads.take(reader.arrange(problem, leads.weights))
     shares = yield from staged("address", reader.read(problem, leads, leads.cell.halves))
-    bits = np.where(abs(shares - np.rint(shares)) < _SAME_SHARE, shares > 0.5, -1)
-    is_split, addresses = np.asarray((bits < 0).any(axis=1)), _address(bits == 1)
-    is_single = ~is_split & (addresses < len(leads.cell))
-    singles = _join_singles(problem, beliefs, leads.take(is_single), addresses[is_single], reader)
-    splits = _join_splits(problem, leads.take(is_split), shares[is_split], bits[is_split])
-    yield from staged("proof", together([singles, splits]))
+    bits = agreed_bits(shares)
+    is_split = np.asarray((bits == UNKNOWN).any(axis=1))
+    # On the promised grid a reading is no guess. But a weight is only a bound, until some half has all of it.
+    is_certain = reader.is_promised(problem, leads.weights) & (bits == 1).any(axis=1)
+    addresses = address_of(bits == 1)
+    is_done = is_certain & ~is_split & (addresses < len(leads.cell))
+    yield from join(
+        problem, leads.reds[is_done], leads.cell.blues[addresses[is_done]], leads.weights[is_done]
+    )
+
+    largest = _largest_shares(beliefs, leads, reader)
+    guess = Part(np.ones(len(leads)), bits.copy())
+    guess.share[is_split], guess.bits[is_split] = clearest_part(shares[is_split], largest[is_split])
+    pairs = yield from staged("twins", pair_twins(problem, leads, shares, reader))
+    guess.bits[pairs.lead] = bits_of(pairs.first, leads.cell.address_bits)
+    is_done |= yield from _join_twins(problem, leads, certain_pairs(pairs, is_certain))
+
+    is_tangled = guess.share == 0
+    is_left = ~is_done & ~is_tangled
+    remainders = Remainders(problem, leads.take(is_left), shares[is_left], largest[is_left])
+    peeling = _peel_and_prove(problem, beliefs, remainders, guess.take(is_left), reader)
+    untangling = _join_tangled(problem, leads.take(is_tangled), bits[is_tangled])
+    yield from together([staged("proof", peeling), staged("untangle", untangling)])
 
 
-def _join_singles(
-    problem: Problem, beliefs: Beliefs, leads: Leads, addresses: Indices, reader: Reader
+def _largest_shares(beliefs: Beliefs, leads: Leads, reader: Reader) -> Reals:
+    """On a grid, many ways to divide a weight fit its shares. Those with too heavy an edge are ruled out."""
+    if not len(beliefs.edge_weights):
+        return np.full(len(leads), np.inf)
+    heaviest = _HEAVIER * ratio(beliefs.edge_weights.max(), leads.weights)
+    return np.where(reader.grid_of(leads.weights) >= 0, heaviest, np.inf)
+
+
+def _join_twins(problem: Problem, leads: Leads, pairs: Pairs) -> Steps[Flags]:
+    """Record both edges of each pair, and return which leads that settles."""
+    twice, blues = leads.take(np.tile(pairs.lead, 2)), leads.cell.blues[np.r_[pairs.first, pairs.second]]
+    yield from join(problem, twice.reds, blues, twice.weights // 2)
+    return np.bincount(pairs.lead, minlength=len(leads)) > 0
+
+
+def _peel_and_prove(
+    problem: Problem, beliefs: Beliefs, remainders: Remainders, guess: Part, reader: Reader
 ) -> Steps[None]:
-    kinds, weights = reader.grid_of(leads.weights), leads.weights.copy()
-    promised = [kind for kind, grid in enumerate(reader.grids) if grid.is_promised(problem)]
-    # On the promised grid, a reading is no guess. But a red with no edge at all would read address 0 too.
-    guessed = ~np.isin(kinds, promised) | (addresses == 0)
-    weights[guessed] = yield from prove(problem, leads.take(guessed), addresses[guessed])
-    beliefs.grid_errors.note(((kinds >= 0) & (weights == 0)).sum(), (kinds >= 0).sum())
-    yield from accept(problem, leads.reds, leads.cell.blues[addresses], weights)
+    yield from remainders.peel(guess)
+    claims = remainders.claims()
+    weights = yield from prove(problem, claims)
+    is_on_grid = reader.grid_of(claims.leads.weights) >= 0
+    beliefs.grid_errors.note((is_on_grid & (weights == 0)).sum(), is_on_grid.sum())
+    yield from join(problem, claims.leads.reds, claims.blues, weights)
 
 
-def _join_splits(problem: Problem, leads: Leads, shares: Reals, bits: Indices) -> Steps[None]:
+def _join_tangled(problem: Problem, leads: Leads, bits: Indices) -> Steps[None]:
     """Where the shares do not tell the neighbours apart, search for one in just the bits that split."""
-    rows, addresses = _split_addresses(shares, len(leads.cell))
-    is_tangled = np.bincount(rows, minlength=len(leads)) == 0
-    tangled, blues = leads.take(is_tangled), leads.cell.blues
-    search = find_neighbours(problem, tangled.reds, blues, tangled.weights, hints=bits[is_tangled])
-    neighbours, _ = yield from staged("untangle", search)
-    u, v = np.r_[leads.reds[rows], tangled.reds], np.r_[blues[addresses], neighbours]
-    is_useful = problem.found.partition.would_join(u, v)
-    u, v = u[is_useful], v[is_useful]
-    yield from accept(problem, u, v, (yield from pair_weights(problem, u, v)))
-
-
-def _address(bits: Flags) -> Indices:
-    return np.asarray(bits @ (1 << np.arange(bits.shape[-1])))
-
-
-def _split_addresses(shares: Reals, cell_size: int) -> tuple[Indices, Indices]:
-    """Guess the neighbours of leads that have two or three. Returns each guess's row and its address.
-
-    The two smallest shares seen are taken for two of the parts. A part has an address if every share
-    shows whether it holds that part.
-    """
-    smaller = np.minimum(shares, 1 - shares)
-    first = np.where(smaller > _SAME_SHARE, smaller, 1).min(axis=1, initial=1)
-    second = np.where(smaller > first[:, None] + _SAME_SHARE, smaller, 1).min(axis=1, initial=1) % 1
-    parts = np.stack((first, 1 - first - second, second), axis=1)
-    subsets = np.arange(8)[:, None] >> np.arange(3) & 1
-    fits = abs(shares[:, :, None] - (parts @ subsets.T)[:, None, :]) < _SAME_SHARE
-    may_hold, may_lack = fits @ (subsets == 1), fits @ (subsets == 0)
-    rows, part = np.nonzero((may_hold != may_lack).all(axis=1) & (parts > _SAME_SHARE))
-    addresses = _address(may_hold[rows, :, part])
-    return rows[addresses < cell_size], addresses[addresses < cell_size]
+    blues, _ = yield from find_neighbours(problem, leads.reds, leads.cell.blues, leads.weights, hints=bits)
+    yield from join(problem, leads.reds, blues, (yield from pair_weights(problem, leads.reds, blues)))

@@ -7,15 +7,26 @@ import numpy as np
 
 from cutquery.algorithms.auto.degrees import DegreeModel
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.batches.arrays import Indices
+from cutquery.batches.arrays import Indices, Reals
 
-#: Vertices are told apart by their likely edges: about 1, 1.5, 2, and more.
-KINDS = 4
-
-_SAMPLED_EDGES = 500
+# Vertices are told apart by their likely edges. Each kind after the first begins at one of these.
+_KINDS_FROM = [1.32, 1.74, 2.3]
+# The proved edges, and the vertices, that stand for all. More take time, and tell little more.
+_SAMPLED_EDGES, _SAMPLED_VERTICES = 500, 300
 # Degrees whose logarithms differ by less than this are alike anyway, and tell nothing of who joins whom.
 _ALIKE = 0.15
-_REMEMBERED_TRIALS = 30
+# The ends of an edge differ by some share of what chance would give. Between these shares, hubs gain this
+# pull.
+_LIKE_JOINS_LIKE, _HUB_PULLS = [0.55, 0.85], [0, 2]
+# More would steady a rate, but those left to join differ from phase to phase.
+_REMEMBERED_TRIALS, _REMEMBERED_CELLS = 30, 7
+# A phase that was to have so many hits mostly missed with less than the first share of them, and hit well
+# with more than the second.
+_ENOUGH_TO_TELL, _MOSTLY_MISSED, _HIT_WELL = 5, 0.3, 0.7
+
+
+def kind_of(edges: Reals) -> Indices:
+    return np.searchsorted(_KINDS_FROM, edges)
 
 
 @dataclass
@@ -34,7 +45,7 @@ class Rate:
 class Beliefs:
     def __init__(self, problem: Problem, live: Indices) -> None:
         self._problem = problem
-        self._sample = problem.rng.permutation(live)[:300]
+        self._sample = problem.rng.permutation(live)[:_SAMPLED_VERTICES]
         self.degrees = DegreeModel(problem.degrees[live])
         #: A sample of the proved edges' weights.
         self.edge_weights = problem.degrees[:0]
@@ -43,15 +54,13 @@ class Beliefs:
         #: How many neighbours each vertex was expected to have in the cells that it missed.
         self.missed = np.zeros(problem.n)
         #: The latest cells, each with the vertices that were probed against it.
-        self.looks: deque[tuple[Indices, Indices]] = deque(maxlen=7)
+        self.looks: deque[tuple[Indices, Indices]] = deque(maxlen=_REMEMBERED_CELLS)
         #: By kind, the probes that found some of a vertex's weight in the cell, but not all.
-        self.partial_hits = [Rate(0.5, 1) for _ in range(KINDS)]
-        #: The queries that pools take beyond their reading, in mending and in lost leads, for each split.
-        self.mending = Rate(2, 5)
+        self.partial_hits = [Rate(0.5, 1) for _ in range(len(_KINDS_FROM) + 1)]
+        #: What pools have cost, lost leads included, over what was foreseen.
+        self.overrun = Rate(1, 15)
         #: The addresses that were read on a grid of weights and proved wrong.
         self.grid_errors = Rate(0, 20)
-        #: Whether pools paid in the last large hunt, and whether small ones have been tried on a few leads.
-        self.uses_pools, self.had_trial = True, False
         #: Whether those left seem to be joined to each other, and not to the largest component.
         self.are_apart = False
         self._hits = self._expected_hits = 0.0
@@ -65,7 +74,9 @@ class Beliefs:
     def end_phase(self) -> None:
         """Look elsewhere after a phase that mostly missed, and stay there for as long as probes hit."""
         fared = self._hits / max(self._expected_hits, 1e-9)
-        self.are_apart = self._expected_hits >= 5 and (fared > 0.7 if self.are_apart else fared < 0.3)
+        self.are_apart = self._expected_hits >= _ENOUGH_TO_TELL and (
+            fared > _HIT_WELL if self.are_apart else fared < _MOSTLY_MISSED
+        )
         self._hits = self._expected_hits = 0
 
     def note_new_edges(self) -> None:
@@ -79,6 +90,5 @@ class Beliefs:
         u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.edges.u, found.edges.v))
         anyone = self.degrees.edges(degrees[self._sample])
         by_chance = np.average(abs(u[:, None] - np.log(anyone)).mean(axis=0), weights=anyone)
-        self.hub_pull = float(
-            np.interp((abs(u - v).mean() + _ALIKE) / (by_chance + _ALIKE), [0.55, 0.85], [0, 2])
-        )
+        unlikeness = (abs(u - v).mean() + _ALIKE) / (by_chance + _ALIKE)
+        self.hub_pull = float(np.interp(unlikeness, _LIKE_JOINS_LIKE, _HUB_PULLS))

@@ -9,7 +9,20 @@ from cutquery.batches.arrays import Amounts, Indices, Reals
 _POWERS = np.array([1.0, 0.7, 0.45, 0.2, 0.0])
 # The lowest powers throw away what the weights tell, so they need evidence.
 _POWER_PRIOR = np.array([0, 0, 0, -0.5, -4])
-_MOST_PROBES = 200
+# Counts of edges seldom have logarithms that deviate by more than this. Any more comes from the weights.
+_SPREAD_OF_COUNTS = 1.5
+# Weights with that spread favour no power. Each further such spread favours the lowest by so much.
+_LOW_POWER_PULL = 4
+# The typical count is believed to be so many edges, until some are known. Their weights then tell its
+# logarithm to within their own spread, up to a most, plus a least.
+_TYPICAL, _LEAST_DOUBT, _MOST_DOUBT = 2, 0.15, 2
+# The counts tried are so many to a doubling.
+_COUNTS_A_DOUBLING = 8
+# The probes learnt from at a time, and the share of the evidence that so many push out: those left to join
+# differ.
+_MOST_PROBES, _FORGOTTEN = 200, 0.6
+# A hit with this share of the seeker's weight has it all.
+_ALL = 0.999999
 # The chance given to an outcome that the model rules out, so that a few odd vertices cannot sway it.
 _OUTLIER = 0.02
 
@@ -29,11 +42,12 @@ class DegreeModel:
     def __init__(self, degrees: Amounts) -> None:
         self._median = int(np.sort(degrees)[len(degrees) // 2])
         self._most = len(degrees)
-        # Counts of edges seldom spread by more than e^1.5 either way. Any more comes from the weights.
-        self._least_spread = np.log(self._sizes(degrees)).std() - 1.5
-        self._typicals = 2 ** np.arange(0, np.log2(len(degrees)) + 0.1, 0.125)
+        #: The deviation of the degrees' logarithms.
+        self.spread = float(np.log(self._sizes(degrees)).std())
+        doublings = np.arange(int(_COUNTS_A_DOUBLING * np.log2(len(degrees))) + 1) / _COUNTS_A_DOUBLING
+        self._typicals = 2**doublings
         self._evidence = np.zeros((len(_POWERS), len(self._typicals)))
-        self._prior = _POWER_PRIOR[:, None] - np.log(self._typicals / 2) ** 2
+        self._prior = _POWER_PRIOR[:, None] - np.log(self._typicals / _TYPICAL) ** 2
 
     def edges(self, weights: Amounts) -> Reals:
         row, column = np.unravel_index((self._prior + self._evidence).argmax(), self._evidence.shape)
@@ -42,16 +56,18 @@ class DegreeModel:
     def note_edges(self, weights: Amounts) -> None:
         """Expect the typical vertex to be made of edges like these, the more surely the less they differ."""
         sizes = self._sizes(weights)
-        spread = max(np.log(sizes).std(), self._least_spread)
-        deviations = np.log(self._typicals * np.minimum(sizes, 1).mean()) / (0.15 + min(spread, 2))
-        self._prior = (_POWER_PRIOR + 4 * (spread / 1.5 - 1) * (1 - _POWERS))[:, None] - deviations**2 / 2
+        spread = max(np.log(sizes).std(), self.spread - _SPREAD_OF_COUNTS)
+        expected = 1 / np.minimum(sizes, 1).mean()
+        deviations = np.log(self._typicals / expected) / (_LEAST_DOUBT + min(spread, _MOST_DOUBT))
+        of_powers = _POWER_PRIOR + _LOW_POWER_PULL * (spread / _SPREAD_OF_COUNTS - 1) * (1 - _POWERS)
+        self._prior = of_powers[:, None] - deviations**2 / 2
 
     def note_probes(self, seekers: Amounts, found: Amounts, cell: Amounts, everyone: Amounts) -> None:
         """Learn from whether vertices of these weights had none, some or all of it in the cell."""
         seekers, found = seekers[:_MOST_PROBES], found[:_MOST_PROBES]
-        outcomes = [found == 0, ratio(found, seekers) > 0.999999]
+        outcomes = [found == 0, ratio(found, seekers) > _ALL]
         histograms = self._histogram(cell), self._histogram(everyone)
-        self._evidence *= 1 - 0.6 * len(found) / _MOST_PROBES  # those left to join differ from phase to phase
+        self._evidence *= 1 - _FORGOTTEN * len(found) / _MOST_PROBES
         for row, power in enumerate(_POWERS):
             typical = self._typicals[(self._prior + self._evidence)[row].argmax()]
             in_cell, in_all = (self._edges(sizes, typical, power) @ counts for sizes, counts in histograms)

@@ -2,11 +2,23 @@
 
 import numpy as np
 
+from cutquery.algorithms.auto.joining import join
+from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.toolkit.bisection import bisect
-from cutquery.algorithms.toolkit.measure import accept, crosses
+from cutquery.algorithms.toolkit.measure import crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.sets import Sets
+
+# The endgame wastes about a query for so many components, for each round that it saves.
+_COMPONENTS_A_QUERY = 1.0
+# It spells out every component's complement, which may take this many entries.
+_MOST_ENTRIES = 1e7
+
+
+def is_endgame(problem: Problem, groups: Sets) -> bool:
+    fits_in_memory = len(groups) * len(groups.members) < _MOST_ENTRIES
+    return len(groups) <= _COMPONENTS_A_QUERY * round_price(problem) and fits_in_memory
 
 
 def join_all(problem: Problem, groups: Sets) -> Steps[None]:
@@ -19,9 +31,7 @@ def join_all(problem: Problem, groups: Sets) -> Steps[None]:
     weights = yield from crosses(problem, others, groups, np.arange(len(seeking)), seeking)
     open_ = np.flatnonzero(weights > 0)
     first, end, each = first[open_], end[open_], np.arange(len(open_))
-    u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_])
-    v, weights = yield from bisect(
-        problem, Sets.singletons(u), each, circle, end, first + len(groups.members), weights
-    )
-    is_new = problem.found.partition.would_join(u, v)
-    yield from accept(problem, u[is_new], v[is_new], weights[is_new])
+    price, rest_end = round_price(problem), first + len(groups.members)
+    u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_], price)
+    v, weights = yield from bisect(problem, Sets.singletons(u), each, circle, end, rest_end, weights, price)
+    yield from join(problem, u, v, weights)

@@ -7,53 +7,88 @@ import numpy as np
 from cutquery.algorithms.auto.addresses import join_by_address, join_by_search
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads, ratio
-from cutquery.algorithms.auto.readers import Reader, choose_reader
+from cutquery.algorithms.auto.pace import round_price
+from cutquery.algorithms.auto.readers import choose_reader
 from cutquery.algorithms.auto.sifting import Sieve, likely_singles
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Meter, Steps, staged, together
 
+# Among more leads, one that the sieve drops is cheaply found again. Among fewer, that costs a phase.
 _FEW_LEADS = 40
-_UNFORESEEN_SPLITS = 0.15
-# Pools of four or fewer mean weights that collide, which may defeat them. So many leads find that out.
-_TRIAL_LEADS = 48
+# The further neighbours that a lead has beyond those expected, and the queries that each costs small pools
+# and large ones.
+_UNFORESEEN_SPLITS, _SPLIT, _SPLIT_ON_A_GRID = 0.15, 3.0, 1.5
+# The queries of a pooled proof for each address bit, and about the rounds that pools take from end to end.
+_PROOF_A_BIT, _POOLED_ROUNDS = 3, 7
+# Pools that may cost more than this share of a search are first tried, on so many leads or this share of
+# them.
+_SURE, _TRIAL_LEADS, _TRIAL_SHARE = 0.7, 48, 0.1
+# So many leads count as one trial of how pools fare, since those of a pool fare alike.
+_LEADS_A_TRIAL = 5
 
 
 def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps_both: bool) -> Steps[None]:
     """Find an edge for nearly every lead. Each is expected to have `extra` more of them into the cell."""
-    count, bits = len(leads), leads.cell.address_bits
-    if not (count and len(beliefs.edge_weights)):
+    if not (len(leads) and len(beliefs.edge_weights)):
         yield from join_by_search(problem, leads)
         return
-    # Leads far heavier than any edge so far show that they have more, whatever was expected.
-    extra = max(extra, float(np.median(ratio(leads.weights, beliefs.edge_weights.max()).clip(0, bits))) - 1)
-    several, splits = extra / (1 + extra), count * (extra + _UNFORESEEN_SPLITS)
-    reader = choose_reader(problem, beliefs, leads.weights, bits, several)
-    reading = (bits + 1) * max(count * reader.cost, 1) + min(count, 3 * bits)
-    mending = splits * beliefs.mending.value * (0.6 if reader.grids else 1)
-    pools_pay = reading + mending < count * math.log2(len(leads.cell)) + bits
-    if count > _FEW_LEADS:
-        beliefs.uses_pools = pools_pay or bits < 6
-    if not pools_pay:
-        yield from join_by_search(problem, leads)
-    elif reader.cost > 1 / 4 and not reader.grids and not beliefs.had_trial and count > 3 * _TRIAL_LEADS:
-        beliefs.had_trial = True
-        for part in np.split(np.arange(count), [_TRIAL_LEADS]):
-            yield from follow(problem, beliefs, leads.take(part), extra, keeps_both)
-    else:
-        meter, known_edges = Meter(), len(problem.found.edges.u)
-        sieve = Sieve(problem, likely_singles(beliefs.edge_weights, leads, several), several, reader)
-        yield from meter.watching(_follow_in_pools(problem, beliefs, leads, reader, sieve, keeps_both))
-        lost = count - np.isin(problem.found.edges.u[known_edges:], leads.reds).sum()
-        beliefs.mending.note(meter.queries - reading + bits * lost, splits)
+    pools = _Pools(problem, beliefs, leads, extra, keeps_both)
+    if len(leads) > 3 * _TRIAL_LEADS and pools.are_in_doubt(leads):
+        is_trial = np.arange(len(leads)) < max(_TRIAL_LEADS, _TRIAL_SHARE * len(leads))
+        yield from pools.follow(leads.take(is_trial))
+        leads = leads.take(~is_trial)
+    yield from pools.follow(leads) if pools.pay_for(leads) else join_by_search(problem, leads)
 
 
-def _follow_in_pools(
-    problem: Problem, beliefs: Beliefs, leads: Leads, reader: Reader, sieve: Sieve, keeps_both: bool
-) -> Steps[None]:
-    by_cell = yield from staged("sift", sieve.sift(leads, keeps_both))
-    searches = [join_by_address(problem, beliefs, part, reader) for part in by_cell if len(part)]
-    # Among many, a lead that the sieve dropped is cheaply found again. Among few, that costs a phase.
-    dropped = leads.take(~np.isin(leads.reds, np.concatenate([part.reds for part in by_cell])))
-    if len(leads) <= _FEW_LEADS or 2 * len(dropped) > len(leads):
-        searches.append(join_by_search(problem, dropped))
-    yield from together(searches)
+class _Pools:
+    """The way through pools for one hunt's leads: what it should cost, and what it did."""
+
+    def __init__(
+        self, problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps_both: bool
+    ) -> None:
+        self._problem, self._beliefs, self._keeps_both = problem, beliefs, keeps_both
+        self._bits = leads.cell.address_bits
+        # Leads far heavier than any edge so far show that they have more, whatever was expected.
+        fewest_edges = np.median(ratio(leads.weights, beliefs.edge_weights.max()).clip(0, self._bits))
+        self._extra = max(extra, float(fewest_edges) - 1)
+        self._several = self._extra / (1 + self._extra)
+        self._reader = choose_reader(problem, beliefs, leads.weights, self._bits, self._several)
+
+    def pay_for(self, leads: Leads) -> bool:
+        return self._foreseen(len(leads)) * self._beliefs.overrun.value < self._search_cost(leads)
+
+    def are_in_doubt(self, leads: Leads) -> bool:
+        foreseen, search = self._foreseen(len(leads)), self._search_cost(leads)
+        return foreseen < search and foreseen * self._beliefs.overrun.value > _SURE * search
+
+    def follow(self, leads: Leads) -> Steps[None]:
+        meter, found = Meter(), self._problem.found
+        unexplained = found.unexplained[leads.reds]
+        yield from meter.watching(self._sift_and_read(leads))
+        lost = (found.unexplained[leads.reds] == unexplained).sum()
+        overrun = (meter.queries + self._bits * lost) / self._foreseen(len(leads))
+        trials = len(leads) / _LEADS_A_TRIAL
+        self._beliefs.overrun.note(overrun * trials, trials)
+
+    def _sift_and_read(self, leads: Leads) -> Steps[None]:
+        problem, beliefs, reader = self._problem, self._beliefs, self._reader
+        singles = likely_singles(beliefs.edge_weights, leads, self._several)
+        sieve = Sieve(problem, singles, self._several, reader, self._keeps_both)
+        by_cell = yield from staged("sift", sieve.sift(leads))
+        searches = [join_by_address(problem, beliefs, part, reader) for part in by_cell if len(part)]
+        dropped = leads.take(~np.isin(leads.reds, np.concatenate([part.reds for part in by_cell])))
+        if len(leads) <= _FEW_LEADS or 2 * len(dropped) > len(leads):
+            searches.append(join_by_search(problem, dropped))
+        yield from together(searches)
+
+    def _foreseen(self, count: int) -> float:
+        """Each pool is asked alone and with each half of the cell."""
+        reading = (self._bits + 1) * max(count * self._reader.cost, 1)
+        proof = min(count, _PROOF_A_BIT * self._bits)
+        splits = count * (self._extra + _UNFORESEEN_SPLITS)
+        return reading + proof + splits * (_SPLIT_ON_A_GRID if self._reader.grids else _SPLIT)
+
+    def _search_cost(self, leads: Leads) -> float:
+        """In queries, with the rounds that a search takes beyond those of pools."""
+        waiting = round_price(self._problem) * max(self._bits - _POOLED_ROUNDS, 0)
+        return len(leads) * math.log2(len(leads.cell)) + self._bits + waiting

@@ -5,6 +5,7 @@ import numpy as np
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.planning import Hunt
 from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.survey import Outlook
@@ -12,11 +13,18 @@ from cutquery.algorithms.toolkit.bisection import find_members
 from cutquery.algorithms.toolkit.measure import weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
-from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.arrays import Flags, Indices, Reals
 from cutquery.batches.sets import Sets
 
 # So many members are probed alone, if each can expect so many neighbours. The others go in crowds.
 _TRIES, _WORTH_A_PROBE = 3, 0.15
+# A crowd has more members than this, and the first is made large enough to expect so many neighbours.
+_NO_CROWD, _CROWD_NEIGHBOURS = 2, 1.5
+# The scouts are so many, and one more for so many reds, up to a most. They must leave twice as many behind.
+_FEWEST_SCOUTS, _REDS_A_SCOUT, _MOST_SCOUTS = 20, 100, 200
+# They surprise if their hits are so many deviations off, or move the logarithm of the likely edges so far.
+_SURPRISING_HITS, _SURPRISING_SHIFT = 2.2, 0.35
+# After so many surprises in a row a hunt goes ahead anyway, since each costs rounds.
 _MOST_SURPRISES = 3
 
 
@@ -52,30 +60,31 @@ class Hunters:
             for _ in range(_TRIES):
                 open_ = np.flatnonzero((self._weights == 0) & (self._untried < self._ends))
                 expected = self._outlook.outward[self._members[self._untried[open_]]] * self._shares[open_]
-                is_worth = (expected >= _WORTH_A_PROBE) | (self._ends[open_] - self._untried[open_] <= 2)
+                is_worth = (expected >= _WORTH_A_PROBE) | ~self._has_crowd()[open_]
                 yield from staged("probe", self._try_members(open_[is_worth]))
             self._teach_degrees(self._telling)
-            beliefs.looks.append(
-                (self._cell.blues, Sets.slices(self._members, self._firsts, self._untried).members)
-            )
+            lookers = Sets.slices(self._members, self._firsts, self._untried).members
+            beliefs.looks.append((self._cell.blues, lookers))
             yield from staged("members", self._try_crowds())
         return Leads(self._seekers, self._weights, self._cell).take(self._weights > 0)
 
+    def _has_crowd(self) -> Flags:
+        return self._ends - self._untried > _NO_CROWD
+
     def _scouts_surprise(self) -> Steps[bool]:
         """A few probe ahead. If they fare far from as expected, the rest had better wait for a new plan."""
-        count = min(20 + len(self._telling) // 100, 200)
+        count = min(_FEWEST_SCOUTS + len(self._telling) // _REDS_A_SCOUT, _MOST_SCOUTS)
         if len(self._telling) < 3 * count:
             return False
         scouts, self._telling = np.split(self._telling, [count])
         chances = yield from self._try_members(scouts)
-        deviations = ((self._weights[scouts] > 0) - chances).sum() / np.sqrt(
-            (chances * (1 - chances)).sum() + 1
-        )
+        excess_hits, variance = ((self._weights[scouts] > 0) - chances).sum(), (chances * (1 - chances)).sum()
         unexplained = self._problem.found.unexplained[self._best]
         before = self._beliefs.degrees.edges(unexplained)
         self._teach_degrees(scouts)
         shift = np.log(self._beliefs.degrees.edges(unexplained) / before).mean()
-        return bool(abs(deviations) > 2.2 or abs(shift) > 0.35) and len(self._cell) > 1
+        is_far_off = abs(excess_hits) > _SURPRISING_HITS * np.sqrt(variance + 1)
+        return bool(is_far_off or abs(shift) > _SURPRISING_SHIFT) and len(self._cell) > 1
 
     def _try_members(self, reds: Indices) -> Steps[Reals]:
         """Probe the next member of each. Returns the chances that they were given."""
@@ -93,11 +102,12 @@ class Hunters:
         """Probe enough members together to expect a hit, then all the rest. Bisect the crowds that hit."""
         running = np.r_[0, np.cumsum(self._outlook.outward[self._members])]
         first, end = self._untried.copy(), self._untried.copy()
-        open_ = np.flatnonzero((self._weights == 0) & (self._ends - self._untried > 2))
-        for wanted in (1.5, np.inf):
+        open_ = np.flatnonzero((self._weights == 0) & self._has_crowd())
+        for wanted in (_CROWD_NEIGHBOURS, np.inf):
             first[open_], last = end[open_], self._ends[open_]
             enough = np.searchsorted(running, running[first[open_]] + wanted / self._shares[open_])
-            end[open_] = np.where(2 * (enough - first[open_]) > last - first[open_], last, enough)
+            leaves_less_than_half = 2 * (enough - first[open_]) > last - first[open_]
+            end[open_] = np.where(leaves_less_than_half, last, enough)
             crowds = Sets.slices(self._members, first[open_], end[open_])
             self._weights[open_] = yield from weights_into(self._problem, crowds, self._cell.whole)
             missed_share = (self._shares[open_] * (self._weights[open_] == 0))[crowds.owners]
@@ -105,7 +115,8 @@ class Hunters:
             open_ = open_[(self._weights[open_] == 0) & (end[open_] < last)]
         hit = np.flatnonzero((self._weights > 0) & (end > first))
         crowds = Sets.slices(self._members, first[hit], end[hit])
-        found = yield from find_members(self._problem, crowds, self._cell.whole, self._weights[hit])
+        price = round_price(self._problem)
+        found = yield from find_members(self._problem, crowds, self._cell.whole, self._weights[hit], price)
         self._seekers[hit], self._weights[hit] = found
 
     def _teach_degrees(self, reds: Indices) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from cutquery.algorithms.auto.grids import NEAR, Grid
 from cutquery.algorithms.auto.leads import Leads, ratio
-from cutquery.algorithms.toolkit.measure import grid_crosses, may_be_linked
+from cutquery.algorithms.auto.pace import may_pools_be_linked
+from cutquery.algorithms.toolkit.measure import grid_crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Amounts, Indices, Reals
@@ -55,7 +56,7 @@ def _read(problem: Problem, leads: Leads, bases: Sets, grid: Grid) -> Steps[Real
     steps = grid.steps(leads.weights)
     bounds = np.rint(steps).astype(np.int64)
     matrix = DetectingMatrix(bounds)
-    linked = yield from may_be_linked(problem, leads.reds)
+    linked = yield from may_pools_be_linked(problem, leads.reds, len(matrix.pools))
     sums = yield from grid_crosses(problem, bases, matrix.pools.renamed(leads.reds), linked=linked)
     drift = matrix.pools.sums(steps - bounds)[:, None] / 2 if grid.slack == NEAR else 0
     counts = matrix.decode(np.rint(grid.steps(sums) - drift).astype(np.int64))

@@ -21,10 +21,13 @@ class Cell:
     def __len__(self) -> int:
         return len(self.blues)
 
-    def half(self, bit: int, value: int = 1) -> Indices:
-        """The blues whose address has `value` in that bit."""
+    def has(self, bit: int, value: int = 1) -> Flags:
+        """Which blues' addresses have `value` in that bit."""
         runs = np.repeat([value == 0, value == 1], 1 << bit)
-        return self.blues.compress(np.tile(runs, len(self) // len(runs) + 1)[: len(self)])
+        return np.tile(runs, len(self) // len(runs) + 1)[: len(self)]
+
+    def half(self, bit: int, value: int = 1) -> Indices:
+        return self.blues.compress(self.has(bit, value))
 
     @cached_property
     def halves(self) -> Sets:
@@ -46,9 +49,18 @@ class Leads:
         return type(self)(self.reds[chosen], self.weights[chosen], self.cell)
 
 
+def address_of(bits: Flags) -> Indices:
+    """For each row of bits, the lowest first, the number that they spell."""
+    return np.asarray(bits @ (1 << np.arange(bits.shape[1])))
+
+
+def bits_of(addresses: Indices, count: int) -> Flags:
+    return np.asarray(addresses[:, None] >> np.arange(count) & 1, bool)
+
+
 def ratio(numerators: Any, denominators: Any) -> Reals:
     """Amounts of any size over others, as floats up to 2^64. Guesses are made in floats; proofs never are."""
-    if np.asarray(numerators).dtype == object:
+    if object in (np.asarray(numerators).dtype, np.asarray(denominators).dtype):
         cap = np.asarray(np.asarray(denominators, object) * 2**64, object)
         numerators = np.minimum(numerators, cap)
     return np.asarray(numerators / denominators, np.float64)

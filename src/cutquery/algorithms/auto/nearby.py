@@ -12,15 +12,20 @@ from cutquery.batches.arrays import Indices
 
 # Below this, a pair costs more for each edge than the phases do.
 _LEAST_HIT_RATE = 0.22
+# The first wave has a pair for so many vertices, up to a most. Each wave ends at this many times the last.
+_VERTICES_A_PAIR, _FIRST_WAVE, _GROWTH = 16, 24, 4
+# So many vertices stand for all in the graph's density.
+_SAMPLED_VERTICES = 1000
 
 
 def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None]:
     """Ask for pairs of live vertices 1, 2, ... places apart, in waves that grow while they hit."""
+    first_wave = min(len(live) // _VERTICES_A_PAIR, _FIRST_WAVE)
     for distance in count(1):
         places = problem.rng.permutation(max(len(live) - distance, 0))
         seen = asked = hits = 0
-        while seen < len(places) and len(live) >= 16:
-            wave = places[seen : max(4 * seen, min(len(live) // 16, 24))]
+        while seen < len(places) and first_wave:
+            wave = places[seen : max(_GROWTH * seen, first_wave)]
             seen += len(wave)
             wave = wave[problem.found.partition.would_join(live[wave], live[wave + distance])]
             u, v = live[wave], live[wave + distance]
@@ -29,8 +34,9 @@ def join_nearby(problem: Problem, beliefs: Beliefs, live: Indices) -> Steps[None
             asked, hits = asked + len(wave), hits + (weights > 0).sum()
             beliefs.note_new_edges()
             # In a dense graph any pair is likely to be an edge, and the phases choose better ones.
-            density = np.median(beliefs.degrees.edges(problem.degrees[live[:1000]])) / len(live)
-            if hits + np.sqrt(hits) < asked * max(_LEAST_HIT_RATE, 2 * density):
+            density = np.median(beliefs.degrees.edges(problem.degrees[live[:_SAMPLED_VERTICES]])) / len(live)
+            hits_at_best = hits + np.sqrt(hits)
+            if hits_at_best < asked * max(_LEAST_HIT_RATE, 2 * density):
                 return
         if not asked:
             return

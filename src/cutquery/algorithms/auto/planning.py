@@ -4,18 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutquery.algorithms.auto.beliefs import Beliefs
-from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Cell
+from cutquery.algorithms.auto.prefixes import Prefixes
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.arrays import Flags, Indices, Reals
 
-# In queries: what a lead is worth, and what pools take for a lead, for each bit of its address, and for
-# each doubling of its neighbours. Where components are scarce, leads are worth more and pools take more.
-_LEAD, _SCARCE_LEAD = 4.0, 20.0
-_POOLED_LEAD, _POOLED_BIT = 0.7, 0.25
-_DOUBLING, _SCARCE_DOUBLING = 2.1, 25.0
+# So many components stand for all when the cell is chosen. More take time, and tell little more.
 _SAMPLED_GROUPS = 2000
+# A second cell saves rounds but breaks up the pools. For each red it costs so many queries, and so many more
+# times the share of vertices that are still components.
+_SIDE_COST, _SIDE_COST_EARLY = 0.2, 5
+# The side cells offered are the main one halved so many times. Each needs this share of the reds.
+_SIDE_HALVINGS, _LEAST_SIDE_SHARE = np.arange(0, 10, 2), 1 / 32
+# Where no red gains, those probe that lose at most so many queries more than the best.
+_NEARLY_BEST = 0.5
+# There is room if the blue components, counted by their edges, are this many for each red.
+_ROOM = 0.3
+# The largest component's members turn blue this many times as soon, and as if they had at least this share of
+# its usual edges.
+_LARGEST_PULL, _LEAST_EDGES = 3, 0.7
+# The blues look too, where they are this share of the components.
+_MANY_BLUES = 0.2
 
 
 @dataclass(frozen=True)
@@ -31,43 +40,58 @@ class Hunt:
     has_room: bool
 
 
-def plan_hunts(rng: np.random.Generator, outlook: Outlook, beliefs: Beliefs) -> list[Hunt]:
-    """The blues are the prefix of a random order that promises the most leads, net of what they cost.
+def plan_hunts(rng: np.random.Generator, outlook: Outlook, hub_pull: float, both_ways: bool) -> list[Hunt]:
+    """With `both_ways`, the blues look among the reds as well. That wastes some edges, and saves phases."""
+    if len(outlook.groups) < 2:
+        return []
+    is_idle = np.ones(len(outlook.groups), bool)
+    is_idle[outlook.largest] = False
+    hunts = _plan(rng, outlook, *_blue_order(rng, outlook, hub_pull, np.zeros_like(is_idle)), is_idle)
+    for hunt in hunts:
+        is_idle[hunt.reds] = False
+    if both_ways and is_idle.mean() > _MANY_BLUES:
+        hunts += _plan(rng, outlook, *_blue_order(rng, outlook, hub_pull, is_idle), is_idle)
+    return hunts
+
+
+def _plan(
+    rng: np.random.Generator, outlook: Outlook, order: Indices, first_turns: Indices, may_look: Flags
+) -> list[Hunt]:
+    """The blues are the prefix of the order that promises the most leads, net of what they cost.
 
     A red with many edges may look in a shorter prefix, where it has about one neighbour.
     """
-    groups = outlook.groups
-    if len(groups) < 2:
-        return []
-    order, first_turns = _blue_order(rng, outlook, beliefs.hub_pull)
-    prefixes = _Prefixes(outlook, groups.members[order], beliefs.uses_pools)
-    sizes = prefixes.sizes
-    # A second cell saves rounds but breaks up the pools, which matters while the components are many.
-    side_cost = 0.2 + 5 * len(groups) / len(outlook.edges)
+    groups, lookers = outlook.groups, rng.permutation(np.flatnonzero(may_look))
+    prefixes = Prefixes(outlook, groups.members[order])
+    sizes, side_cost = prefixes.sizes, _SIDE_COST + _SIDE_COST_EARLY * len(groups) / len(outlook.edges)
 
-    sample = rng.permutation(len(groups))[:_SAMPLED_GROUPS]
+    sample = lookers[:_SAMPLED_GROUPS]
     gains = prefixes.gains(sample, np.arange(len(sizes)))
     gains = np.maximum(gains, np.maximum.accumulate(gains, axis=1) - side_cost)
     worth = np.maximum(gains, 0) + 1e-3 * np.exp(gains)  # where nothing gains, lose least
-    best = int((worth * (first_turns[sample, None] >= sizes)).sum(axis=0).argmax())
+    stays_red = first_turns[sample, None] >= sizes
+    best = int((worth * stays_red).sum(axis=0).argmax())
 
-    reds = rng.permutation(np.flatnonzero(first_turns >= sizes[best]))
-    offered = np.unique(np.searchsorted(sizes, sizes[best] >> np.arange(0, 10, 2)))
+    reds = lookers[first_turns[lookers] >= sizes[best]]
+    offered = np.unique(np.searchsorted(sizes, sizes[best] >> _SIDE_HALVINGS))
     gains = prefixes.gains(reds, offered) - side_cost * (offered != best)
-    is_worth = gains.max(axis=1) >= min(0, gains.max(initial=-np.inf) - 0.5)
+    is_worth = gains.max(axis=1) >= min(0, gains.max(initial=-np.inf) - _NEARLY_BEST)
     reds, choices = reds[is_worth], offered[gains[is_worth].argmax(axis=1)]
     hunts = []
     for prefix in np.unique(choices).tolist():
         hunters, places = reds[choices == prefix], order[: sizes[prefix]]
-        if prefix == best or len(hunters) > len(reds) / 32:
+        if prefix == best or len(hunters) > _LEAST_SIDE_SHARE * len(reds):
             blues = groups.members[places]
             masses = np.bincount(groups.owners[places], outlook.edges[blues])
-            has_room = bool(masses.sum() ** 2 / (masses**2).sum() > 0.3 * len(reds))
+            blue_components = masses.sum() ** 2 / (masses**2).sum()
+            has_room = bool(blue_components > _ROOM * len(reds))
             hunts.append(Hunt(Cell(np.sort(blues)), hunters, prefixes.shares(hunters, prefix), has_room))
     return hunts
 
 
-def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> tuple[Indices, Indices]:
+def _blue_order(
+    rng: np.random.Generator, outlook: Outlook, hub_pull: float, goes_last: Flags
+) -> tuple[Indices, Indices]:
     """The places in `groups.members`, in the order in which they turn blue, and each group's first turn.
 
     Components go whole, and sooner if their members have many edges. The largest never looks for a
@@ -78,51 +102,9 @@ def _blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float) -> 
     clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
     edges = outlook.edges[groups[largest]]
     above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
-    rates = 3 * np.maximum(edges, 0.7 * edges.mean()) ** hub_pull * above_mean
+    rates = _LARGEST_PULL * np.maximum(edges, _LEAST_EDGES * edges.mean()) ** hub_pull * above_mean
     clocks[groups.starts[largest] : groups.starts[largest + 1]] = rng.random(len(edges)) / rates
-    order = np.argsort(clocks)
+    order = np.argsort(clocks + clocks.max() * np.repeat(goes_last, groups.sizes))
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))
-    first_turns = np.minimum.reduceat(turns, groups.starts[:-1])
-    first_turns[largest] = 0
-    return order, first_turns
-
-
-class _Prefixes:
-    """Some prefixes of the blue order, as cells. A neighbour is taken to fall in proportion to edges."""
-
-    def __init__(self, outlook: Outlook, blues: Indices, uses_pools: bool) -> None:
-        groups, self._live, self._uses_pools = outlook.groups, len(blues), uses_pools
-        growing = 2 ** (np.arange(2 * self._live.bit_length()) / 2)
-        sizes = np.r_[
-            growing, np.linspace(0, self._live, 17), self._live - growing[growing > self._live / 300]
-        ]
-        self.sizes = np.unique(sizes[(sizes >= 1) & (sizes < self._live)].astype(np.int64))
-        self._masses = np.cumsum(outlook.edges[blues])[self.sizes - 1]
-        group_masses = groups.sums(outlook.edges)
-        self._elsewhere = np.maximum(group_masses.sum() - group_masses, 1e-9)
-        self._edges = np.maximum(outlook.outward[groups.members[groups.starts[:-1]]], 1)
-
-    def shares(self, reds: Indices, prefixes: Indices | int) -> Reals:
-        return np.asarray(np.minimum(self._masses[prefixes] / self._elsewhere[reds], 1))
-
-    def gains(self, reds: Indices, prefixes: Indices) -> Reals:
-        """The queries that a probe of each red (a row) into each prefix (a column) is expected to save."""
-        edges, sizes = self._edges[reds, None], self.sizes[prefixes]
-        shares = self.shares(reds[:, None], prefixes)
-        chance = np.maximum(hit_chance(edges, shares, sizes), 1e-9)
-        doublings = np.log2(np.clip(edges * shares / chance, 1, sizes))
-        usual_bits = np.log2(np.maximum(self._live / np.maximum(edges, 2), 1))
-        scarcity = usual_bits / 10 / np.sqrt(len(self._edges))
-        splitting = (_DOUBLING + _SCARCE_DOUBLING * scarcity) * doublings
-        extra = self._address_cost(np.log2(sizes), splitting) - self._address_cost(usual_bits, 0)
-        # In a dense graph a miss is soon made good, so a lead is worth less.
-        worth = _LEAD * np.minimum((usual_bits + 2) / 6, 1) + _SCARCE_LEAD * scarcity
-        return np.asarray(chance * (worth - extra) - 1)
-
-    def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
-        return (
-            np.minimum(bits, _POOLED_LEAD + _POOLED_BIT * np.ceil(bits) + splitting)
-            if self._uses_pools
-            else bits
-        )
+    return order, np.minimum.reduceat(turns, groups.starts[:-1])

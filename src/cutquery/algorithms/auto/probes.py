@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from cutquery.algorithms.auto.beliefs import KINDS, Beliefs
+from cutquery.algorithms.auto.beliefs import Beliefs, kind_of
 from cutquery.algorithms.auto.leads import Cell, Leads
+from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.readers import Reader, choose_reader
 from cutquery.algorithms.toolkit.measure import union_cuts, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
@@ -13,6 +14,16 @@ from cutquery.batches.sets import Sets
 
 # A probe alone costs 1, and in a pair about 0.9 up to this chance of a hit. Pools must beat both.
 _LONG_SHOT, _POOLED_AT_MOST = 0.65, 0.8
+# What pairs save for each seeker, which must be worth their second round.
+_SAVED_BY_PAIRS = 0.12
+# A seeker joined to more than this share of all vertices is too often joined to its partner.
+_DENSE = 1 / 20
+# A cell this small is searched, which needs a measured weight.
+_SEARCHED_CELL = 4
+# Pools are tried for seekers with less than this chance of a partial hit, if there are more than so many.
+_RARELY_PARTIAL, _FEWEST_POOLED = 0.35, 8
+# The queries that a partial hit costs a large pool, and a small one.
+_PARTIAL_ON_A_GRID, _PARTIAL = 1, 3
 
 
 def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, chances: Reals) -> Steps[Amounts]:
@@ -20,17 +31,17 @@ def probe(problem: Problem, beliefs: Beliefs, seekers: Indices, cell: Cell, chan
 
     The bound is nearly always the weight itself. `chances` are those of a hit.
     """
-    if len(cell) <= 4:  # so short an address is searched, from a measured weight
+    if len(cell) <= _SEARCHED_CELL:
         return (yield from _alone(problem, seekers, cell))
     leads = Leads(seekers, problem.found.unexplained[seekers], cell)
     edges = beliefs.degrees.edges(leads.weights)
-    kinds = np.minimum(2.5 * np.log2(edges), KINDS - 1).astype(np.int64)
+    kinds = kind_of(edges)
     partial_chances = np.array([rate.value for rate in beliefs.partial_hits])[kinds]
     pooled, reader = _worth_pooling(problem, beliefs, leads.weights, partial_chances)
     rest = np.flatnonzero(np.bincount(pooled, minlength=len(leads)) == 0)
-    # In a dense graph two seekers are too often joined.
-    is_paired = (chances[rest] < _LONG_SHOT) & (edges[rest] < problem.n / 20)
-    is_paired &= is_paired.cumsum() <= is_paired.sum() // 2 * 2
+    is_paired = (chances[rest] < _LONG_SHOT) & (edges[rest] < _DENSE * problem.n)
+    pairs = is_paired.sum() // 2 if _SAVED_BY_PAIRS * is_paired.sum() > round_price(problem) else 0
+    is_paired &= is_paired.cumsum() <= 2 * pairs
     paired, alone = rest[is_paired], rest[~is_paired]
 
     ways = _all_or_nothing(problem, leads.take(pooled), reader), _in_pairs(problem, seekers[paired], cell)
@@ -48,12 +59,14 @@ def _worth_pooling(
     problem: Problem, beliefs: Beliefs, weights: Amounts, partial_chances: Reals
 ) -> tuple[Indices, Reader]:
     """The seekers to pool, in the order to read them. A pool is used once here, so it costs two queries."""
-    likely = np.flatnonzero(partial_chances < 0.35)
-    if len(likely) <= 8:
+    likely = np.flatnonzero(partial_chances < _RARELY_PARTIAL)
+    if len(likely) <= _FEWEST_POOLED:
         return likely[:0], Reader((), 1, 1.0)
     reader = choose_reader(problem, beliefs, weights[likely], bases=1, several=partial_chances[likely].mean())
-    costs = 2 * reader.cost + partial_chances[likely] * (1 if reader.grids else 3)
+    costs = 2 * reader.cost + partial_chances[likely] * (_PARTIAL_ON_A_GRID if reader.grids else _PARTIAL)
     pooled = likely[costs < _POOLED_AT_MOST]
+    if (_POOLED_AT_MOST - costs).clip(0).sum() < round_price(problem):
+        pooled = pooled[:0]
     return pooled[reader.arrange(problem, weights[pooled])], reader
 
 

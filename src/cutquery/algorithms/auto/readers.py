@@ -12,11 +12,17 @@ from cutquery.algorithms.auto.pool_sizes import best_pool_size, deal
 from cutquery.algorithms.auto.small_pools import read_small_pools
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, together
-from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.batches.arrays import Amounts, Flags, Indices, Reals
 from cutquery.batches.sets import Sets
 
-# No grid reads a lead in fewer queries a base than this.
-_BEST_GRID_COST = 0.15
+# Grids are given up once this share of the addresses read on them have proved wrong.
+_MOST_GRID_ERRORS = 0.2
+# The weights of leads, and of proved edges, to which grids are fitted. More take time, and tell little more.
+_SAMPLED_LEADS, _SAMPLED_EDGES = 400, 100
+# A grid must hold this share of the leads, and be safe even if this share of them split.
+_LEAST_HELD, _LEAST_SEVERAL = 1 / 7, 0.2
+# The queries that a split costs small pools beyond what it costs large ones.
+_SPLIT = 8
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,17 @@ class Reader:
         for kind, grid in enumerate(self.grids):
             kinds[(kinds < 0) & grid.holds(weights)] = kind
         return kinds
+
+    def is_promised(self, problem: Problem, weights: Amounts) -> Flags:
+        """Which weights are read on the promised grid, where a reading is no guess."""
+        promised = [kind for kind, grid in enumerate(self.grids) if grid.is_promised(problem)]
+        return np.isin(self.grid_of(weights), promised)
+
+    def steps_of(self, weights: Amounts) -> Indices:
+        """Each weight in steps of the first grid, or 0 if it is off that."""
+        if not self.grids:
+            return np.zeros(len(weights), np.int64)
+        return np.rint(self.grids[0].steps(weights) * self.grids[0].holds(weights)).astype(np.int64)
 
     def arrange(self, problem: Problem, weights: Amounts) -> Indices:
         """The order in which to read leads. Each pool is a run of it, so wrong guesses lie together."""
@@ -61,23 +78,22 @@ class Reader:
 
 def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: int, several: float) -> Reader:
     """The cheaper way to read `weights`, of which the share `several` are more than one edge."""
-    plain = Reader((), *best_pool_size(problem, weights, bases, several))
-    if plain.cost < _BEST_GRID_COST or beliefs.grid_errors.value > 0.2:
+    known = beliefs.edge_weights[:: len(beliefs.edge_weights) // _SAMPLED_EDGES + 1]
+    plain = Reader((), *best_pool_size(problem, weights, known, bases, several))
+    if beliefs.grid_errors.value > _MOST_GRID_ERRORS:
         return plain
-    known = beliefs.edge_weights[:: len(beliefs.edge_weights) // 100 + 1]
-    sample = np.concatenate((weights[:400], known))
+    sample = np.concatenate((weights[:_SAMPLED_LEADS], known))
     grids, rest, cost = [], weights, 0.0
-    while len(rest) and (
-        grid := find_grid(sample, rest[:400], problem.cross_noise, max(several, 0.2) * len(rest))
-    ):
-        if (holds := grid.holds(rest)).sum() < len(weights) / 7:
+    while len(rest):
+        splits = max(several, _LEAST_SEVERAL) * len(rest)
+        grid = find_grid(sample, rest[:_SAMPLED_LEADS], problem.cross_noise, splits)
+        if grid is None or (holds := grid.holds(rest)).sum() < _LEAST_HELD * len(weights):
             break
         grids.append(grid)
         cost += grid_cost(grid, rest[holds])
         rest = rest[~holds]
-    if len(rest) > 0.4 * len(weights):
+    if not grids:
         return plain
-    size, rest_cost = best_pool_size(problem, rest, bases, several)
+    size, rest_cost = best_pool_size(problem, rest, known, bases, several)
     mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights))
-    # A split costs small pools about four queries, and large pools none.
-    return mixed if mixed.cost < plain.cost + 4 * several / max(bases, 1) else plain
+    return mixed if mixed.cost < plain.cost + _SPLIT * several / max(bases, 1) else plain

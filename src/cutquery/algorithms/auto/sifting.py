@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import Cell, Leads, ratio
+from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.toolkit.measure import weights_into
 from cutquery.algorithms.toolkit.problem import Problem
@@ -10,28 +11,46 @@ from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import Amounts, Reals
 from cutquery.batches.sets import Sets
 
-_TRIALS = 600
+# The simulated leads of several edges, and their most edges. More take time, and tell little more.
+_TRIALS, _MOST_EDGES = 600, 4
+# The chance of one more edge, as a share of the chance of a second; and the least that the latter is taken
+# for.
+_ONE_MORE, _LEAST_SEVERAL = 0.8, 0.1
+# The harm that three edges do a large pool, unless they differ by less than this share of their sum.
+_TRIPLE_HARM, _ALIKE = 0.2, 0.03
+# A weight with this share of all the chance is judged alone. Others are judged with this share on either
+# side.
+_COMMON, _REACH = 0.03, 0.04
+# A half cell needs so many leads, and one more for so many blues, whose halves take time as well as queries.
+_FEWEST_LEADS, _BLUES_A_LEAD = 4, 4000
+# About the queries that sifting saves for each risky lead, and the share of them that must split to go on.
+_SAVED_BY_SIFTING, _LEAST_SPLITS = 1.0, 0.35
+# So many proved edges, or so many for each weight among them, stand for all. Else so many leads help out.
+_ENOUGH_EDGES, _ENOUGH_A_WEIGHT, _SAMPLED_LEADS = 50, 3, 400
 # Above the first risk a lead is sifted. Above the second it is dropped, if sifting does not split it.
 _RISKY, _HOPELESS = 0.55, 0.9
 
 
 class Sieve:
-    """Judges a lead by the simulated leads nearest to it in weight: single edges, and sums of two or three.
+    """Judges a lead by the simulated leads nearest to it in weight: single edges, and sums of several.
 
-    Small pools suffer from any lead with several edges. Large ones suffer only when the parts are equal
-    or many, since their addresses cannot then be told apart.
+    Small pools suffer from any lead with several edges. Large ones suffer only when the parts are many
+    or alike, since their addresses are then dear to tell apart.
     """
 
-    def __init__(self, problem: Problem, singles: Amounts, several: float, reader: Reader) -> None:
-        self._problem = problem
-        parts = singles[problem.rng.integers(len(singles), size=(3, _TRIALS))]
-        is_triple = problem.rng.random(_TRIALS) < several
-        sums = parts[0] + parts[1] + parts[2] * is_triple
-        are_twins = ratio(abs(parts[0] - parts[1]), sums) < 0.03
-        harms = np.where(reader.grid_of(sums) < 0, 1, np.where(are_twins, 1, 0.5 * is_triple))
+    def __init__(
+        self, problem: Problem, singles: Amounts, several: float, reader: Reader, keeps_both: bool
+    ) -> None:
+        self._problem, self._keeps_both = problem, keeps_both
+        several = max(several, _LEAST_SEVERAL)
+        parts = singles[problem.rng.integers(len(singles), size=(_MOST_EDGES, _TRIALS))]
+        counts = 1 + problem.rng.geometric(1 - _ONE_MORE * several, _TRIALS)
+        sums = (parts * (np.arange(_MOST_EDGES)[:, None] < counts)).sum(axis=0)
+        are_alike = ratio(abs(parts[0] - parts[1]) + abs(parts[0] - parts[2]), sums) < _ALIKE
+        on_a_grid = np.select([counts == 2, (counts == 3) & ~are_alike], [0, _TRIPLE_HARM], 1)
+        harms = np.where(reader.grid_of(sums) >= 0, on_a_grid, 1)
         weights = np.concatenate((singles, sums))
         order = np.argsort(weights, kind="stable")
-        several = max(several, 0.1)
         chances = np.r_[
             np.full(len(singles), (1 - several) / len(singles)), np.full(_TRIALS, several / _TRIALS)
         ]
@@ -44,23 +63,22 @@ class Sieve:
         margin = 4 * self._problem.cross_noise
         first = self._chances[np.searchsorted(self._weights, weights - margin)]
         end = self._chances[np.searchsorted(self._weights, weights + margin, side="right")]
-        # A weight that comes up often is judged by its own kind alone.
-        reach = np.where(end - first > 0.03, 0, 0.04)
+        reach = np.where(end - first > _COMMON, 0, _REACH)
         first, end = np.maximum(first - reach, 0), np.minimum(end + reach, 1)
         harm_below, harm_above = np.interp([first, end], self._chances, self._harms)
         return np.asarray((harm_above - harm_below) / (end - first))
 
-    def sift(self, leads: Leads, keeps_both: bool) -> Steps[list[Leads]]:
+    def sift(self, leads: Leads) -> Steps[list[Leads]]:
         """Move each risky lead into a half of the cell that has only a part of its weight, or into both.
 
         Returns the leads by cell, those that stay first. A cell is paid for by its leads together, so
         sifting stops when few are left, and cells with too few are dropped.
         """
-        least = 4 + len(leads.cell) // 4000  # the halves of a large cell take time as well as queries
+        least = _FEWEST_LEADS + len(leads.cell) // _BLUES_A_LEAD
         risks = self.risk(leads.weights)
         risky, stays, moved = np.flatnonzero(risks > _RISKY), risks < _HOPELESS, []
         for bit in range(leads.cell.address_bits):
-            if len(risky) < 3 * least:
+            if len(risky) < 3 * least or _SAVED_BY_SIFTING * len(risky) < round_price(self._problem):
                 break
             half, reds = Cell(leads.cell.half(bit)), leads.reds[risky]
             inside = yield from weights_into(self._problem, Sets.singletons(reds), half.whole)
@@ -68,21 +86,22 @@ class Sieve:
             splits = (inside > 0) & (outside > self._problem.cross_noise)
             risk_in, risk_out = self.risk(inside), self.risk(outside)
             goes_in = splits & (risk_in <= np.maximum(risk_out, _RISKY))
-            goes_out = splits & (~goes_in | (keeps_both & (risk_out <= _RISKY)))
+            goes_out = splits & (~goes_in | (self._keeps_both & (risk_out <= _RISKY)))
             moved.append(Leads(reds, inside, half).take(goes_in))
             moved.append(Leads(reds, outside, Cell(leads.cell.half(bit, 0))).take(goes_out))
             stays[risky[splits]] = False
             risky = risky[~splits]
-            if splits.mean() < 0.35 - 0.5 / np.sqrt(len(splits)):
+            deviation = 0.5 / np.sqrt(len(splits))
+            if splits.mean() + deviation < _LEAST_SPLITS:
                 stays[risky] = True  # were they several edges, half of them would have split
                 break
-        sifted = yield from together(self.sift(part, keeps_both) for part in moved if len(part))
+        sifted = yield from together(self.sift(part) for part in moved if len(part))
         return [leads.take(stays), *(part for parts in sifted for part in parts if len(part) >= least)]
 
 
 def likely_singles(edge_weights: Amounts, leads: Leads, several: float) -> Amounts:
     """A sample of single edges' weights. While those proved are few and differ, light leads stand in."""
-    if len(edge_weights) >= min(50, 3 * len(np.unique(edge_weights))):
+    if len(edge_weights) >= min(_ENOUGH_EDGES, _ENOUGH_A_WEIGHT * len(np.unique(edge_weights))):
         return edge_weights
-    weights = np.sort(leads.weights[:400])
+    weights = np.sort(leads.weights[:_SAMPLED_LEADS])
     return np.concatenate((edge_weights, weights[: int(len(weights) * (1 - several))]))

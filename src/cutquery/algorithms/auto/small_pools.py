@@ -1,10 +1,9 @@
 """Read shares through small pools, for weights diverse enough that a sum shows which of them it holds."""
 
-import itertools
-
 import numpy as np
 
-from cutquery.algorithms.auto.leads import Leads, ratio
+from cutquery.algorithms.auto.leads import Leads, bits_of, ratio
+from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.pool_sizes import seating
 from cutquery.algorithms.toolkit.measure import union_cuts
 from cutquery.algorithms.toolkit.problem import Problem
@@ -13,44 +12,55 @@ from cutquery.batches.arrays import Amounts, Flags, Indices, Reals, offsets
 from cutquery.batches.sets import Sets
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
+# A lead's weight is taken to have up to so many parts.
+_PARTS = 3
+# In place of a number of matches, until they are counted; and of parts, for a lone red's sum that has none.
+_UNCOUNTED = _AS_MEASURED = -1
+# About the queries that it saves to leave a sum for later, in the hope that another's split explains it.
+_SAVED_BY_WAITING = 0.5
+# Weights ascend in a pool, and heavy leads split more. So it is divided after this share of its seats.
+_LOWER_SHARE = 0.55
+# A lead that has given this many surprises is the first suspect for the next.
+_SUSPECT = 2
+
 
 def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int) -> Steps[Reals]:
     """Guess the share of each lead's weight (a row) that goes into each base (a column).
 
     A red with one neighbour in the cell has all or none of its weight in a base, so a pool's sum is a
     subset sum of its weights. A sum that matches several subsets is halved. So is one that matches
-    none, down to the red whose weight splits; its two parts then explain the pool's other sums.
+    none, down to the red whose weight splits; its parts then explain the pool's other sums.
     """
     seats = seating(len(leads), pool_size)
     pools = _Pools(problem, leads, seats)
     sums = yield from pools.weigh_all(bases)
     shares = np.zeros((len(leads) + 1, len(bases)))
-    # Halving one sum of a pool at a time saves queries and takes rounds, which only many leads are worth.
-    patient_rounds = min(len(leads).bit_length(), 12)
-    for rounds in itertools.count():
+    while True:
         pools.match(sums)
         is_open = np.bincount(sums["pool"][sums["matches"] != 1], minlength=len(seats)) > 0
         pools.write_shares(sums[~is_open[sums["pool"]]], shares)
         sums = sums[is_open[sums["pool"]]]
         if not len(sums):
-            break
-        sums = yield from staged("repair", pools.divide(sums, bases, rounds < patient_rounds))
-    return shares[:-1]
+            return shares[:-1]
+        sums = yield from staged("repair", pools.divide(sums, bases))
 
 
 class _Pools:
-    """Pools of leads, and the two parts into which each lead's weight is known to split.
+    """Pools of leads, and the parts into which each lead's weight is known to split.
 
     A measured sum is a record: the weight `total` from the `seats` (a bit mask) of a `pool` into a `base`,
-    the number of `matches` (-1 until they are counted), and the `parts` that make one of them.
+    the number of `matches`, and the `parts` (a bit mask) that make one of them.
     """
 
     def __init__(self, problem: Problem, leads: Leads, seats: Indices) -> None:
         self._problem, self._leads, self._seats = problem, leads, seats
-        self._bits = 1 << np.arange(seats.shape[1])
+        self._width = seats.shape[1]
+        self._bits = 1 << np.arange(self._width)
         self._weights = np.where(seats >= 0, leads.weights[seats], 0)
-        self._parts = np.stack((self._weights, 0 * self._weights), axis=2)
-        self._tangled = np.zeros(len(seats), np.int64)  # the seats with more than two parts
+        self._parts = np.zeros((*seats.shape, _PARTS), self._weights.dtype)
+        self._parts[:, :, -1] = self._weights
+        #: For each seat, how often its own sum was one that its parts did not make.
+        self._surprises = np.zeros(seats.shape, np.int64)
         self._has_inner_edge = np.ones(len(seats), bool)
 
     def weigh_all(self, bases: Sets) -> Steps[np.ndarray]:
@@ -58,7 +68,7 @@ class _Pools:
         fields = [(name, np.int64) for name in ("pool", "base", "seats", "matches", "parts")]
         sums = np.zeros(count * len(bases), [*fields, ("total", self._weights.dtype)])
         sums["base"], sums["pool"] = np.divmod(np.arange(len(sums)), count)
-        sums["seats"], sums["matches"] = ((self._seats >= 0) @ self._bits)[sums["pool"]], -1
+        sums["seats"], sums["matches"] = ((self._seats >= 0) @ self._bits)[sums["pool"]], _UNCOUNTED
         pools = self._members(np.arange(count), sums["seats"][:count])
         base_cuts, cuts, unions = yield from union_cuts(
             self._problem, bases, pools, sums["base"], sums["pool"]
@@ -71,65 +81,88 @@ class _Pools:
         """Count the matches of new sums. A lone red's sum that has none shows how its weight splits."""
         self._count_matches(sums)
         is_lone = np.bitwise_count(sums["seats"]) == 1
-        for _ in range(2):
-            odd = sums[is_lone & (sums["matches"] == 0)]
-            pool, seat = odd["pool"], np.bitwise_count(odd["seats"] - 1)
-            is_new = self._parts[pool, seat, 1] == 0
-            np.bitwise_or.at(self._tangled, pool[~is_new], odd["seats"][~is_new])
-            if not is_new.any():
-                break
-            pool, seat, part = pool[is_new], seat[is_new], odd["total"][is_new]
-            whole = self._weights[pool, seat]
-            # Equal parts would match every sum twice. One part and the whole reach the same sums.
-            rest = np.where(abs(whole - 2 * part) > self._problem.cross_noise, whole - part, whole)
-            self._parts[pool, seat] = np.stack((part, rest), axis=1).clip(1, whole[:, None])
-            split_seats = np.zeros(len(self._seats), np.int64)
-            np.bitwise_or.at(split_seats, pool, odd["seats"][is_new])
-            sums["matches"][sums["seats"] & split_seats[sums["pool"]] != 0] = -1
+        while len(odd := np.flatnonzero(is_lone & (sums["matches"] == 0))):
+            seat_names = sums["pool"][odd] << self._width | sums["seats"][odd]
+            odd = odd[np.unique(seat_names, return_index=True)[1]]  # one at a time for each seat
+            sums["matches"][odd], sums["parts"][odd] = 1, _AS_MEASURED
+            changed = self._learn_parts(sums[odd])
+            is_affected = (sums["seats"] & changed[sums["pool"]] != 0) & (sums["parts"] != _AS_MEASURED)
+            sums["matches"][is_affected] = _UNCOUNTED
             self._count_matches(sums)
         sums["matches"][is_lone] = 1
 
-    def divide(self, sums: np.ndarray, bases: Sets, is_patient: bool) -> Steps[np.ndarray]:
+    def _learn_parts(self, odd: np.ndarray) -> Indices:
+        """The two least amounts that were seen to split off are taken for parts.
+
+        Returns each pool's seats that changed.
+        """
+        pool, seat = odd["pool"], np.bitwise_count(odd["seats"] - 1)
+        self._surprises[pool, seat] += 1
+        whole = self._weights[pool, seat]
+        split_off = np.maximum(np.minimum(odd["total"], whole - odd["total"]), 1)
+        seen = np.c_[self._parts[pool, seat, :2], split_off]
+        seen = np.sort(np.where(seen > 0, seen, whole[:, None]), axis=1)[:, :2]
+        seen[seen == whole[:, None]] = 0
+        rest = whole - seen.sum(axis=1)
+        # Equal parts would match every sum twice. One part and the whole reach the same sums.
+        rest = np.where(abs(rest - seen[:, 0]) > self._problem.cross_noise, rest, rest + seen[:, 0])
+        self._parts[pool, seat] = np.c_[seen, np.maximum(rest, 1)]
+        changed = np.zeros(len(self._seats), np.int64)
+        np.bitwise_or.at(changed, pool, odd["seats"])
+        return changed
+
+    def divide(self, sums: np.ndarray, bases: Sets) -> Steps[np.ndarray]:
         """Weigh a part of some open sums, and return all sums with those replaced by their two parts."""
-        tangled = sums["seats"] & self._tangled[sums["pool"]]
-        is_chosen = sums["matches"] != 1
-        if is_patient:
-            # Follow one unmatched base for each pool: the split that it finds may settle the others.
-            is_unmatched = sums["matches"] == 0
-            rank = np.bitwise_count(sums["seats"]).astype(np.int64) * len(bases) + sums["base"]
-            best = np.full(len(self._seats), np.iinfo(np.int64).max)
-            np.minimum.at(best, sums["pool"][is_unmatched], rank[is_unmatched])
-            is_followed = (sums["base"] == (best % len(bases))[sums["pool"]]) | (tangled != 0)
-            has_unmatched = (best < np.iinfo(np.int64).max)[sums["pool"]]
-            is_chosen = np.where(has_unmatched, is_unmatched & is_followed, is_chosen)
-        left, right, tangled = sums[is_chosen], sums[is_chosen], tangled[is_chosen]
-        is_seated = self._flags(left["seats"])
-        lower_half = (
-            is_seated & (2 * is_seated.cumsum(axis=1) <= is_seated.sum(axis=1)[:, None] + 1)
-        ) @ self._bits
-        left["seats"] = np.where(tangled != 0, tangled & -tangled, lower_half)
+        is_chosen = self._worth_dividing(sums, len(bases))
+        left, right = sums[is_chosen], sums[is_chosen]
+        suspects = self._suspects(left, _SUSPECT) * (left["matches"] == 0)
+        left["seats"] = np.where(suspects != 0, suspects & -suspects, self._lower_seats(left))
         left["total"] = yield from self._weigh(left, bases)
         right["seats"] ^= left["seats"]
         right["total"] -= left["total"]
-        left["matches"] = right["matches"] = -1
+        left["matches"] = right["matches"] = _UNCOUNTED
         return np.concatenate((sums[~is_chosen], left, right))
+
+    def _worth_dividing(self, sums: np.ndarray, bases: int) -> Flags:
+        """In each pool, follow the unmatched base that has come furthest: its split may settle the others.
+
+        That takes rounds, so once few sums are open, all are divided.
+        """
+        is_open, is_unmatched = sums["matches"] != 1, sums["matches"] == 0
+        rank = np.bitwise_count(sums["seats"]).astype(np.int64) * bases + sums["base"]
+        best = np.full(len(self._seats), no_rank := np.iinfo(np.int64).max)
+        np.minimum.at(best, sums["pool"][is_unmatched], rank[is_unmatched])
+        has_too_many_parts = self._suspects(sums, _PARTS + 1) != 0
+        is_followed = (sums["base"] == (best % bases)[sums["pool"]]) | has_too_many_parts
+        is_next = np.where((best < no_rank)[sums["pool"]], is_unmatched & is_followed, is_open)
+        saving = _SAVED_BY_WAITING * (is_open.sum() - is_next.sum())
+        return np.asarray(is_next if saving > round_price(self._problem) else is_open)
+
+    def _suspects(self, sums: np.ndarray, surprises: int) -> Indices:
+        """Each sum's seats that have given at least so many surprises."""
+        return np.asarray(sums["seats"] & ((self._surprises >= surprises) @ self._bits)[sums["pool"]])
+
+    def _lower_seats(self, sums: np.ndarray) -> Indices:
+        is_seated = bits_of(sums["seats"], self._width)
+        count = is_seated.sum(axis=1)
+        lower = np.minimum(np.ceil(count * _LOWER_SHARE), count - 1)
+        return np.asarray((is_seated & (is_seated.cumsum(axis=1) <= lower[:, None])) @ self._bits)
 
     def write_shares(self, sums: np.ndarray, shares: Reals) -> None:
         """An empty seat writes to the last row."""
         whole = np.maximum(self._weights, 1)
-        first, second = (ratio(self._parts[:, :, part], whole) for part in (0, 1))
-        is_lone = np.bitwise_count(sums["seats"]) == 1
-        for seat in range(len(self._bits)):
-            here = np.flatnonzero(sums["seats"] >> seat & 1)
-            pool, parts = sums["pool"][here], sums["parts"][here] >> 2 * seat
-            share = (parts & 1) * first[pool, seat] + (parts >> 1 & 1) * second[pool, seat]
-            lone = np.flatnonzero(is_lone[here] & (self._tangled[pool] >> seat & 1 == 1))
-            share[lone] = ratio(sums["total"][here[lone]], whole[pool[lone], seat])
-            shares[self._seats[pool, seat], sums["base"][here]] = share
+        part_shares = ratio(self._parts, whole[:, :, None])
+        for seat in range(self._width):
+            here = sums[sums["seats"] >> seat & 1 == 1]
+            pool, is_held = here["pool"], bits_of(here["parts"] >> _PARTS * seat, _PARTS)
+            share = (is_held * part_shares[pool, seat]).sum(axis=1)
+            measured = np.flatnonzero(here["parts"] == _AS_MEASURED)
+            share[measured] = ratio(here["total"][measured], whole[pool[measured], seat])
+            shares[self._seats[pool, seat], here["base"]] = share
 
     def _weigh(self, sums: np.ndarray, bases: Sets) -> Steps[Amounts]:
-        distinct, which = np.unique(sums["pool"] << len(self._bits) | sums["seats"], return_inverse=True)
-        pool, seats = np.divmod(distinct, 1 << len(self._bits))
+        distinct, which = np.unique(sums["pool"] << self._width | sums["seats"], return_inverse=True)
+        pool, seats = np.divmod(distinct, 1 << self._width)
         members, asked = self._members(pool, seats), self._has_inner_edge[pool]
         by_base = np.argsort(sums["base"], kind="stable")
         base, which = sums["base"][by_base], which[by_base]
@@ -139,31 +172,28 @@ class _Pools:
         return totals
 
     def _count_matches(self, sums: np.ndarray) -> None:
-        new = np.flatnonzero(sums["matches"] < 0)
-        names = sums["pool"][new] << len(self._bits) | sums["seats"][new]
+        """Sums of the same seats share a row of coins, and rows with as many coins are matched together."""
+        new = np.flatnonzero(sums["matches"] == _UNCOUNTED)
+        names = sums["pool"][new] << self._width | sums["seats"][new]
         by_name = np.argsort(names, kind="stable")
         new, (distinct, row) = new[by_name], np.unique(names[by_name], return_inverse=True)
-        pool, seats = np.divmod(distinct, 1 << len(self._bits))
-        coins = (self._parts[pool] * self._flags(seats)[:, :, None]).reshape(len(pool), 2 * len(self._bits))
+        pool, seats = np.divmod(distinct, 1 << self._width)
+        coins = self._parts[pool] * bits_of(seats, self._width)[:, :, None]
+        coins = coins.reshape(len(pool), _PARTS * self._width)
         counts, wholes = (coins > 0).sum(axis=1), coins.sum(axis=1)
-        sums["matches"][new] = 2
+        sums["matches"][new], sums["parts"][new] = 2, 0  # too many coins to match are as good as ambiguous
         for count in np.unique(counts[counts <= MAX_COINS]).tolist():
-            alike, is_case = np.flatnonzero(counts == count), counts[row] == count
-            cases, own = new[is_case], np.searchsorted(alike, row[is_case])
-            places = np.nonzero(coins[alike] > 0)[1].reshape(-1, count)
-            whole = wholes[alike]
-            matches, subsets = match_subsets(
-                ratio(np.take_along_axis(coins[alike], places, axis=1), whole[:, None]),
+            rows, is_case = np.flatnonzero(counts == count), counts[row] == count
+            cases, own, whole = new[is_case], np.searchsorted(rows, row[is_case]), wholes[rows]
+            places = np.nonzero(coins[rows] > 0)[1].reshape(-1, count)
+            sums["matches"][cases], subsets = match_subsets(
+                ratio(np.take_along_axis(coins[rows], places, axis=1), whole[:, None]),
                 own,
                 ratio(sums["total"][cases].clip(0, whole[own]), whole[own]),
                 ratio(2 * self._problem.cross_noise, whole)[own],
             )
-            sums["matches"][cases] = matches
-            sums["parts"][cases] = ((subsets[:, None] >> np.arange(count) & 1) << places[own]).sum(axis=1)
-
-    def _flags(self, seats: Indices) -> Flags:
-        return np.asarray(seats[:, None] & self._bits != 0)
+            sums["parts"][cases] = (bits_of(subsets, count) << places[own]).sum(axis=1)
 
     def _members(self, pool: Indices, seats: Indices) -> Sets:
-        is_seated = self._flags(seats)
+        is_seated = bits_of(seats, self._width)
         return Sets(offsets(is_seated.sum(axis=1)), self._leads.reds[self._seats[pool][is_seated]])

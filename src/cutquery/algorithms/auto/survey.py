@@ -15,6 +15,20 @@ from cutquery.batches.sets import Sets
 
 # A larger one is seldom spent, and takes time to check after every phase.
 _LARGEST_BLOCK = 4096
+# A member's likely edges halve once it has missed so many neighbours. Misses count for more in a component
+# that is not small, where they can mean that the member's edges stay inside.
+_PATIENCE_IF_SMALL, _PATIENCE = 8, 2
+# Members that are as likely to lead out, to within this share, are tried in random order.
+_TIE = 0.01
+# The share of its pull that a cell loses once every red has looked in it, and what the largest component
+# keeps while the others seem to be apart from it.
+_LOOKED_IN, _APART = 0.9, 0.02
+# So many components, or this share if that is fewer, are asked their cut to tell whether they hide edges.
+_SAMPLED, _SAMPLED_SHARE = 12, 0.1
+# Once this share of those do, all are asked that have so many live members or have missed.
+_OFTEN_INWARD, _MANY_MEMBERS = 0.3, 6
+# A component that has missed so many neighbours for each member is asked in any case.
+_MISSES_A_MEMBER = 2
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,8 @@ class Survey:
 
     def outlook(self, groups: Sets) -> Steps[Outlook]:
         problem, roots = self._problem, self._problem.found.partition.roots()
-        is_small = np.bincount(roots)[roots[groups.members[groups.starts[:-1]]]] <= 2
+        component_sizes = np.bincount(roots)[roots[groups.members[groups.starts[:-1]]]]
+        is_small = component_sizes <= 2
         shares = yield from self._outward_shares(groups, ~is_small & (groups.sizes > 1))
         open_ = np.flatnonzero(shares != 0)
         groups, shares, is_small = groups.take(open_), shares[open_], is_small[open_]
@@ -56,35 +71,38 @@ class Survey:
         members, owners = groups.members, groups.owners
         edges, outward = np.zeros(problem.n), np.zeros(problem.n)
         edges[members] = self._beliefs.degrees.edges(problem.found.unexplained[members])
-        # Misses count for more where they can mean that the member's edges stay inside.
-        patience = np.where(is_small, 8, 2)[owners]
+        patience = np.where(is_small, _PATIENCE_IF_SMALL, _PATIENCE)[owners]
         likely = edges[members] * patience / (patience + self._beliefs.missed[members])
         totals = np.maximum(shares * groups.sums(edges), 1)
-        outward[members] = likely * np.nan_to_num(totals / segment_sums(likely, groups.starts), nan=1)[owners]
-        ranks = owners + 1 / (2 + outward[members] * problem.rng.uniform(1, 1.01, len(members)))
-        groups = Sets(groups.starts, members[np.argsort(ranks)])
+        scale_to_totals = np.nan_to_num(totals / segment_sums(likely, groups.starts), nan=1)
+        outward[members] = likely * scale_to_totals[owners]
+        rank_in_group = 1 / (2 + outward[members] * problem.rng.uniform(1, 1 + _TIE, len(members)))
+        groups = Sets(groups.starts, members[np.argsort(owners + rank_in_group)])
         # A cell holds nothing more for those who have looked in it.
         best = groups.members[groups.starts[:-1]]
         for cell, lookers in self._beliefs.looks:
-            edges[cell] *= 1 - 0.9 * np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
+            have_looked = np.isin(best, lookers, kind="table").sum() / max(len(best), 1)
+            edges[cell] *= 1 - _LOOKED_IN * have_looked
         largest = int(groups.sums(edges).argmax()) if len(groups) else -1
         if self._beliefs.are_apart:
-            edges[groups[largest]] *= 0.02
+            edges[groups[largest]] *= _APART
         return Outlook(groups, largest, is_small, edges, outward)
 
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
         missed = groups.sums(self._beliefs.missed)
-        # Large groups and those that missed are asked where that has paid, and a few in any case, to tell.
-        is_sampled = self._problem.rng.random(len(groups)) < min(12 / len(groups), 0.1)
-        is_likely = (groups.sizes >= 6) | (missed >= 1)
-        is_likely = is_sampled | (is_likely & (self._mostly_inward.value > 0.3))
-        asked = np.flatnonzero(may_hide & (is_likely | (missed > 2 * groups.sizes)))
+        is_sampled = self._problem.rng.random(len(groups)) < min(_SAMPLED / len(groups), _SAMPLED_SHARE)
+        is_likely = (groups.sizes >= _MANY_MEMBERS) | (missed >= 1)
+        is_likely &= self._mostly_inward.value > _OFTEN_INWARD
+        asked = np.flatnonzero(
+            may_hide & (is_sampled | is_likely | (missed > _MISSES_A_MEMBER * groups.sizes))
+        )
         chosen = groups.take(asked)
         leaving = yield from cuts(self._problem, self._frontier.whole_components(chosen))
         unexplained = chosen.sums(self._problem.found.unexplained)
         shares = np.full(len(groups), np.nan)
-        shares[asked] = np.where(leaving > 0, ratio(np.minimum(leaving, unexplained), unexplained) + 1e-12, 0)
+        outward = ratio(np.minimum(leaving, unexplained), unexplained)
+        shares[asked] = np.where(leaving > 0, np.maximum(outward, np.finfo(float).eps), 0)
 
         is_inward = shares[asked] < 0.5
         self._mostly_inward.note(is_inward.sum(), len(asked))

@@ -21,27 +21,42 @@ def bisect(
     first: Indices,
     end: Indices,
     weights: Amounts,
+    round_price: float = 0,
 ) -> Steps[tuple[Indices, Amounts]]:
     """For each i, a vertex of `order[first[i]:end[i]]` joined to `anchors[anchor[i]]`, and by what weight.
 
     `weights[i]` is the positive weight between the anchor and the whole range. Searches of one range
-    share its halves, so a halving costs little more than one query.
+    share its halves, so a halving costs little more than one query. Quarters take two queries more than two
+    halvings, and one round less, so they are asked while that comes to less than `round_price`.
     """
     first, end, weights = first.copy(), end.copy(), weights.copy()
     while len(open_ := np.flatnonzero(end - first > 1)):
-        middle = (first[open_] + end[open_]) // 2
-        halves, half = _distinct_slices(order, first[open_], middle)
-        if len(anchors) < len(halves):
-            left = yield from crosses(problem, anchors, halves, anchor[open_], half, raw=True)
-        else:
-            by_half = np.argsort(half, kind="stable")
-            open_, middle = open_[by_half], middle[by_half]
-            left = yield from crosses(problem, halves, anchors, half[by_half], anchor[open_], raw=True)
-        goes_left = left > problem.cross_noise
-        weights[open_] = np.where(goes_left, left, _remainder(problem, weights[open_], left))
-        end[open_[goes_left]] = middle[goes_left]
-        first[open_[~goes_left]] = middle[~goes_left]
+        ways = 4 if 2 * len(open_) <= round_price else 2
+        bounds = first[open_, None] + (end - first)[open_, None] * np.arange(ways + 1) // ways
+        # The last piece is not asked: it has whatever the others have not.
+        search, piece = np.nonzero(np.diff(bounds)[:, :-1])
+        slices, which = _distinct_slices(order, bounds[search, piece], bounds[search, piece + 1])
+        found = np.zeros((len(open_), ways), weights.dtype)
+        found[search, piece] = yield from _crosses_either_way(
+            problem, anchors, slices, anchor[open_[search]], which
+        )
+        is_taken = found > problem.cross_noise
+        is_taken[:, -1], found[:, -1] = True, weights[open_] - _likely(problem, found).sum(axis=1)
+        each, taken = np.arange(len(open_)), is_taken.argmax(axis=1)
+        first[open_], end[open_] = bounds[each, taken], bounds[each, taken + 1]
+        weights[open_] = found[each, taken]
     return order[first], weights
+
+
+def _crosses_either_way(
+    problem: Problem, left: Sets, right: Sets, of_left: Indices, of_right: Indices
+) -> Steps[Amounts]:
+    """CROSS(left[of_left[i]], right[of_right[i]]) for each i, with the family of fewer sets as the bases."""
+    if len(left) < len(right):
+        return (yield from crosses(problem, left, right, of_left, of_right, raw=True))
+    by_base = np.argsort(of_right, kind="stable")
+    found = yield from crosses(problem, right, left, of_right[by_base], of_left[by_base], raw=True)
+    return found[np.argsort(by_base)]
 
 
 def _distinct_slices(order: Indices, first: Indices, end: Indices) -> tuple[Sets, Indices]:
@@ -51,9 +66,9 @@ def _distinct_slices(order: Indices, first: Indices, end: Indices) -> tuple[Sets
     return Sets.slices(order, *np.divmod(names, stride)), which
 
 
-def _remainder(problem: Problem, whole: Amounts, part: Amounts) -> Amounts:
-    """A part that is likely to be error alone is not taken off, so that errors do not pile up."""
-    return np.asarray(whole - np.where(part > problem.likely_noise, part, 0))
+def _likely(problem: Problem, weights: Amounts) -> Amounts:
+    """With 0 for what is likely to be error alone, so that errors do not pile up in a remainder."""
+    return np.where(weights > problem.likely_noise, weights, 0)
 
 
 def find_neighbours(
@@ -82,7 +97,7 @@ def find_neighbours(
             asked, base = np.unique(scope[asking], return_inverse=True)
             halves = _halves(scopes.take(asked), bit, np.ones(len(asked), bool)).renamed(candidates)
             inside = yield from crosses(problem, halves, pools, base, asking, raw=True)
-            outside = _remainder(problem, weights[asking], inside)
+            outside = weights[asking] - _likely(problem, inside)
             is_one[asking] = inside > problem.cross_noise
             weights[asking] = np.where(is_one[asking], inside, outside)
             narrows[asking] |= is_one[asking] & (outside > problem.likely_noise)
@@ -110,9 +125,9 @@ def _halves(scopes: Sets, bit: int, sides: Flags) -> Sets:
 
 
 def find_members(
-    problem: Problem, groups: Sets, target: Sets, weights: Amounts
+    problem: Problem, groups: Sets, target: Sets, weights: Amounts, round_price: float = 0
 ) -> Steps[tuple[Indices, Amounts]]:
     """In each group, a member joined to the one set of `target`, into which the group has that weight."""
     anchor = np.zeros(len(groups), np.int64)
     first, end = groups.starts[:-1], groups.starts[1:]
-    return (yield from bisect(problem, target, anchor, groups.members, first, end, weights))
+    return (yield from bisect(problem, target, anchor, groups.members, first, end, weights, round_price))

@@ -1,0 +1,73 @@
+"""Where a vertex's neighbours are often joined to each other, a cell should hold no edge.
+
+It then has one blue from each clique. Nearly every red finds a neighbour in it, and few find two.
+"""
+
+import numpy as np
+
+from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.following import follow
+from cutquery.algorithms.auto.leads import Cell, Leads
+from cutquery.algorithms.toolkit.bisection import find_neighbours
+from cutquery.algorithms.toolkit.measure import accept, grid_crosses, pair_weights, weights_into
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged, together
+from cutquery.batches.arrays import Indices
+from cutquery.batches.sets import Sets
+
+# Among fewer vertices, the test for triangles costs more than such a cell saves.
+_FEWEST_VERTICES = 700
+# Where a vertex is joined to more than this share of all, any small cell serves.
+_DENSE = 1 / 20
+# So many vertices are probed, and so many of them have two neighbours searched. So many triangles convince.
+_PROBED, _TESTED, _TRIANGLES = 16, 6, 3
+# Blues of one wave may be joined unseen. So once this share of a wave hits, waves grow slowly, by this share.
+_CROWDED, _GROWTH = 0.15, 0.25
+# The cell grows while the share of a wave that misses is over this many times the share of vertices tried.
+_LEAST_MISSES = 0.6
+# The neighbours in the cell that a lead is expected to have beyond its first.
+_EXTRA = 0.25
+# A vertex is tried sooner as a blue by this power of its edges.
+_PULL = 2
+
+
+def join_cliques(problem: Problem, beliefs: Beliefs, alone: Indices) -> Steps[None]:
+    """`alone` are live vertices that are each a component."""
+    edges = beliefs.degrees.edges(problem.degrees[alone])
+    if len(alone) < _FEWEST_VERTICES or np.median(edges) > _DENSE * problem.n:
+        return
+    if not (yield from staged("cliques", _has_triangles(problem, problem.rng.permutation(alone)))):
+        return
+    beliefs.note_new_edges()
+    alone = alone[problem.found.unexplained[alone] == problem.degrees[alone]]
+    edges = beliefs.degrees.edges(problem.degrees[alone])
+    many_edges_first = alone[np.argsort(problem.rng.exponential(size=len(alone)) / edges**_PULL)]
+    cell = Cell(np.sort((yield from staged("cliques", _unjoined(problem, many_edges_first)))))
+    reds = problem.rng.permutation(np.setdiff1d(alone, cell.blues))
+    weights = yield from staged("probe", weights_into(problem, Sets.singletons(reds), cell.whole))
+    yield from follow(problem, beliefs, Leads(reds, weights, cell).take(weights > 0), _EXTRA, keeps_both=True)
+
+
+def _has_triangles(problem: Problem, shuffled: Indices) -> Steps[bool]:
+    """Find two neighbours for a few vertices, one in each half of the others, and ask if those are joined."""
+    probed, halves = shuffled[:_PROBED], Sets.of(map(np.sort, np.array_split(shuffled[_PROBED:], 2)))
+    weights = yield from grid_crosses(problem, halves, Sets.singletons(probed))
+    tested = np.flatnonzero((weights > 0).all(axis=1))[:_TESTED]
+    vertices = probed[tested]
+    found = yield from together(
+        find_neighbours(problem, vertices, halves[side], weights[tested, side]) for side in (0, 1)
+    )
+    (first, _), (second, _) = found
+    yield from accept(problem, np.tile(vertices, 2), *map(np.concatenate, zip(*found, strict=True)))
+    return bool(((yield from pair_weights(problem, first, second)) > 0).sum() >= _TRIANGLES)
+
+
+def _unjoined(problem: Problem, candidates: Indices) -> Steps[Indices]:
+    """Take the candidates in waves, and keep those that have no weight into the ones kept before."""
+    kept, tried, misses = candidates[:1], 1, 1.0
+    while misses > _LEAST_MISSES * tried / len(candidates) and tried < len(candidates):
+        size = tried if misses > 1 - _CROWDED else int(_GROWTH * tried)
+        wave = candidates[tried : tried + max(size, _PROBED)]
+        is_apart = (yield from weights_into(problem, Sets.singletons(wave), kept)) == 0
+        kept, tried, misses = np.r_[kept, wave[is_apart]], tried + len(wave), is_apart.mean()
+    return kept

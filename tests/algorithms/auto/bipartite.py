@@ -1,0 +1,62 @@
+"""Reds with a few blue neighbours each, and edges among themselves, to test the steps of a hunt on."""
+
+import numpy as np
+
+from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.grids import Grid
+from cutquery.algorithms.auto.leads import Cell, Leads
+from cutquery.algorithms.auto.readers import Reader
+from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import driven
+from cutquery.batches.batch import Batch
+from cutquery.batches.known_graph import KnownGraph
+from cutquery.batches.sets import Sets
+
+REDS = 300
+#: An amount is twice a weight.
+UNIT_READER = Reader((Grid(anchor=2, slack=1e-5),), pool_size=1, cost=0.3)
+
+
+class Bipartite:
+    """Each red has `counts` neighbours: by default one, but the share `several` have two or three."""
+
+    def __init__(self, heaviest, seed, several=0.2, counts=None, blues=100):
+        rng = np.random.default_rng(seed)
+        if counts is None:
+            counts = 1 + (rng.random(REDS) < several) * rng.integers(1, 3, REDS)
+        self.weights = np.zeros((REDS, blues), np.int64)
+        for row, count in zip(self.weights, counts, strict=True):
+            row[rng.choice(blues, count, replace=False)] = rng.integers(1, heaviest + 1, count)
+        self.among_reds = np.nonzero(np.triu(rng.random((REDS, REDS)) < 0.01, 1))
+        self.bits = np.arange(blues)[:, None] >> np.arange((blues - 1).bit_length()) & 1
+
+    @property
+    def shares(self):
+        return self.weights @ self.bits / self.weights.sum(axis=1)[:, None]
+
+    def solve(self, algorithm, quantum=None, noise=0):
+        """What `algorithm(problem, leads)` returns, and how many different sets it asks."""
+        reds, blues = np.nonzero(self.weights)
+        u, v = np.c_[[reds, REDS + blues], self.among_reds]
+        n, amounts = REDS + len(self.bits), np.full(len(u), 2)
+        amounts[: len(reds)] = 2 * self.weights[reds, blues]
+        graph, asked = KnownGraph(n, u, v, amounts), set()
+        words = np.random.default_rng(0).integers(2**40, size=n)
+
+        def answer(batch):
+            asked.update(batch.sums(words).tolist())
+            return graph.cuts(batch)
+
+        degrees = graph.cuts(Batch.of(Sets.singletons(np.arange(n))))
+        self.problem = Problem(degrees, noise, quantum, np.random.default_rng(0), Findings(degrees))
+        self.beliefs = Beliefs(self.problem, np.flatnonzero(degrees))
+        leads = Leads(np.arange(REDS), 2 * self.weights.sum(axis=1), Cell(np.arange(REDS, n)))
+        return driven(algorithm(self.problem, leads), answer), len(asked)
+
+    def true_edges_found(self):
+        """How many edges the last algorithm recorded, after checking each and its weight."""
+        u, v, amounts = self.problem.found.edges
+        assert (amounts > 0).all()
+        assert (amounts == 2 * self.weights[u, v - REDS]).all()
+        return len(u)

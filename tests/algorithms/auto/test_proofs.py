@@ -1,0 +1,157 @@
+"""Whatever is guessed, only true edges with true weights are recorded. Each test guards a step of that."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from algorithms.auto.bipartite import REDS, UNIT_READER, Bipartite
+
+from cutquery.algorithms.auto.addresses import join_by_address, join_by_search
+from cutquery.algorithms.auto.grids import Grid
+from cutquery.algorithms.auto.joining import join
+from cutquery.algorithms.auto.probes import probe
+from cutquery.algorithms.auto.proofs import Claims, prove
+from cutquery.algorithms.auto.readers import Reader
+from cutquery.algorithms.auto.sifting import Sieve
+
+EACH = np.arange(REDS)
+
+
+def proved(graph, addresses, excess=0, peeled=None, noise=0):
+    """The queries to prove the addresses, with bounds too high by `excess` and some weights `peeled`."""
+    peeled = 0 * graph.weights if peeled is None else peeled
+
+    def claim(problem, leads):
+        leads = replace(leads, weights=leads.weights + 2 * (excess - peeled.sum(axis=1)))
+        return prove(problem, Claims(leads, addresses, 2 * np.c_[peeled @ graph.bits, peeled.sum(axis=1)]))
+
+    amounts, queries = graph.solve(claim, noise=noise)
+    assert (amounts == 2 * graph.weights[EACH, addresses]).all()
+    return queries
+
+
+@pytest.mark.parametrize("heaviest", [1, 2**30])
+@pytest.mark.parametrize("wrong", [0, 1, 2, 30, REDS])
+def test_a_proof_returns_true_weights_whatever_is_claimed(heaviest, wrong):
+    graph = Bipartite(heaviest, seed=wrong, several=wrong / REDS)
+    addresses = graph.weights.argmax(axis=1)
+    addresses[:wrong] = np.roll(addresses[:wrong], 1)  # so that the errors cancel in every total
+    assert proved(graph, addresses) < (50 if not wrong else 2 * REDS)
+
+
+@pytest.mark.parametrize("bit", range(6))
+@pytest.mark.parametrize("has_bit", [0, 1])
+@pytest.mark.parametrize("half", [EACH < REDS / 2, EACH >= REDS / 2])
+def test_one_wrong_bit_of_one_claim_is_caught_and_hunted_down(bit, has_bit, half):
+    graph = Bipartite(1, seed=1, several=0, blues=64)
+    addresses = graph.weights.argmax(axis=1)
+    addresses[np.flatnonzero(half & (addresses >> bit & 1 == has_bit))[0]] ^= 1 << bit
+    assert proved(graph, addresses) < REDS / 2
+
+
+def test_a_bound_that_is_too_high_is_caught_at_the_address_that_is_in_no_half():
+    graph = Bipartite(5, seed=1, several=0, blues=64)
+    addresses = graph.weights.argmax(axis=1)
+    assert (addresses == 0).any()
+    proved(graph, addresses, excess=1 * (addresses == 0))
+
+
+def test_edges_proved_already_are_left_out_of_a_proof():
+    graph = Bipartite(2**30, seed=1, counts=np.full(REDS, 2))
+    addresses, peeled = graph.weights.argmax(axis=1), graph.weights.copy()
+    peeled[EACH, addresses] = 0
+    assert proved(graph, addresses, peeled=peeled) < 50
+
+
+def test_a_claim_that_the_errors_of_a_pool_could_hide_is_weighed_alone():
+    graph = Bipartite(1, seed=1, several=0)
+    graph.weights *= 1000
+    graph.weights[0] //= 1000
+    addresses = graph.weights.argmax(axis=1)
+    addresses[0] ^= 1
+    proved(graph, addresses, noise=16)
+
+
+def follow_by_address(graph, quantum, excess=0, reader=UNIT_READER):
+    def follow(problem, leads):
+        graph.beliefs.edge_weights = 2 * graph.weights[graph.weights > 0]
+        return join_by_address(
+            problem, graph.beliefs, replace(leads, weights=leads.weights + 2 * excess), reader
+        )
+
+    _, queries = graph.solve(follow, quantum)
+    return graph.true_edges_found(), queries
+
+
+@pytest.mark.parametrize("quantum", [2, None])
+@pytest.mark.parametrize("edges", [1, 2, 3, 6])
+def test_leads_of_equal_edges_give_true_ones(quantum, edges):
+    found, _ = follow_by_address(Bipartite(1, seed=1, counts=np.full(REDS, edges), blues=2000), quantum)
+    assert found > (0.85 * edges if edges < 3 else 0.6) * REDS
+
+
+def test_twins_on_the_promised_grid_cost_no_pair_each():
+    graph = Bipartite(1, seed=1, counts=np.full(REDS, 2), blues=2000)
+    assert follow_by_address(graph, 2)[1] < follow_by_address(graph, None)[1] - 0.7 * REDS
+
+
+@pytest.mark.parametrize("edges", [0, 1])
+def test_a_promised_reading_of_a_mere_bound_proves_nothing(edges):
+    """With no edge it reads as address 0, and with one as twins of which one is at address 0."""
+    graph = Bipartite(1, seed=1, counts=np.where(EACH % 2, edges, edges + 1), blues=64)
+    assert follow_by_address(graph, 2, excess=EACH % 2)[0] > 0.4 * REDS
+
+
+@pytest.mark.parametrize("quantum", [None, 2])
+@pytest.mark.parametrize("grid", [Grid(anchor=6, slack=1e-5), Grid(anchor=2, stretch=3, slack=1e-5)])
+@pytest.mark.parametrize("edges", [3, 6])
+def test_a_grid_that_is_not_promised_is_not_trusted(quantum, grid, edges):
+    graph = Bipartite(1, seed=1, counts=np.full(REDS, edges), blues=1024)
+    follow_by_address(graph, quantum, reader=Reader((grid,), 1, 0.3))
+
+
+def test_a_search_measures_the_weight_that_it_starts_from():
+    graph = Bipartite(5, seed=1, counts=EACH % 3, blues=2000)
+    graph.solve(lambda problem, leads: join_by_search(problem, replace(leads, weights=leads.weights + 2)))
+    assert graph.true_edges_found() == 2 * REDS // 3
+
+
+def test_an_edge_found_from_both_ends_explains_its_weight_once():
+    graph = Bipartite(5, seed=1, several=0)
+    u, v, amounts = EACH, REDS + graph.weights.argmax(axis=1), 2 * graph.weights.max(axis=1)
+
+    def twice(problem, leads):
+        yield from join(problem, u, v, amounts)
+        yield from join(problem, v, u, amounts)
+
+    graph.solve(twice)
+    assert (graph.problem.found.unexplained[REDS:] == 0).all()
+
+
+@pytest.mark.parametrize("heaviest", [1, 2**30])
+@pytest.mark.parametrize("partial_hits", [0.0, 1.0])
+def test_a_probe_gives_an_upper_bound_in_pairs_and_in_pools(heaviest, partial_hits):
+    graph = Bipartite(heaviest, seed=1, counts=EACH % 3)
+    graph.among_reds = EACH[:-1:8], EACH[1::8]
+
+    def probe_all(problem, leads):
+        for rate in graph.beliefs.partial_hits:
+            rate.value = partial_hits
+        seekers = np.flatnonzero(problem.degrees[:REDS])
+        return seekers, (
+            yield from probe(problem, graph.beliefs, seekers, leads.cell, np.full(len(seekers), 0.1))
+        )
+
+    (seekers, bounds), _ = graph.solve(probe_all)
+    true = 2 * graph.weights.sum(axis=1)[seekers]
+    assert (bounds >= true)[bounds > 0].all()
+    assert (bounds == true).mean() > 0.8
+
+
+def test_a_sifted_lead_keeps_an_upper_bound():
+    graph = Bipartite(2**30, seed=1, counts=np.full(REDS, 4))
+    singles, reader = 2 * graph.weights[graph.weights > 0], Reader((), 12, 0.1)
+    by_cell, _ = graph.solve(lambda problem, leads: Sieve(problem, singles, 0.7, reader, True).sift(leads))
+    assert len(by_cell) > 4
+    for leads in by_cell:
+        assert (leads.weights == 2 * graph.weights[leads.reds][:, leads.cell.blues - REDS].sum(axis=1)).all()
