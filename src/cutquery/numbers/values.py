@@ -47,9 +47,8 @@ class Rounding:
         self._largest_size = max(map(_size, sample))
         floats = [answer for answer in sample if type(answer) is float and answer]
         are_round = all(value % _ROUND_STEP == 0 for value in floats)
-        if _look_single(floats) and (
-            is_continuous or not are_round or self._largest_size >= 2**_SINGLE_DIGITS
-        ):
+        are_exact_sums = are_round and not is_continuous and self._largest_size < 2**_SINGLE_DIGITS
+        if _look_single(floats) and not are_exact_sums:
             self._digits = FLOAT_DIGITS | {float: _SINGLE_DIGITS}
         elif is_continuous and not are_round:
             self._grain, self._printed_share = _binary_grain(floats), _printed_share(floats)
@@ -61,7 +60,8 @@ class Rounding:
         terms_size = max(size, min(self._largest_size, self._largest_cancelled))
         declared = self._tolerance + self._share * (size + self._tolerance)
         one_rounding = max(self._grain, self._unit_of(answer) * terms_size)
-        return declared + self._roundings * one_rounding + self._printed_share * self._largest_size or 0
+        printing = self._printed_share * self._largest_size
+        return (declared + self._roundings * one_rounding + printing) or 0
 
     def _unit_of(self, answer: Answer) -> float:
         """The share of a number that one rounding may change."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutquery.algorithms.grouping.readings import Reading, interaction
+from cutquery.algorithms.grouping.readings import Reading, divided, interaction
 from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import Flags, Indices
 from cutquery.batches.points import NO_VARIABLES
@@ -22,7 +22,8 @@ class Check:
 
     frame: int
     is_moved: Flags
-    is_left: Flags
+    #: The variables that it moves, of either half.
+    sides: tuple[Indices, Indices]
     reading: Reading
 
 
@@ -35,7 +36,7 @@ def checks(groups: Sets, count: int, rng: np.random.Generator, is_discrete: bool
         is_left = np.empty(n, bool)
         is_left[groups.members] = (rng.permutation(len(groups)) % 2 == 0)[owners]
         sides = np.flatnonzero(is_moved & is_left), np.flatnonzero(is_moved & ~is_left)
-        return Check(frame, is_moved, is_left, (yield from interaction(frame, *sides)))
+        return Check(frame, is_moved, sides, (yield from interaction(frame, *sides)))
 
     made = yield from together(map(check, _fresh_frames(count, rng)))
     return [check for check in made if check.reading.is_clear]
@@ -63,26 +64,19 @@ def _fresh_frames(count: int, rng: np.random.Generator) -> range:
 
 def traced(failed: Check, roots: Indices) -> Steps[tuple[int, int] | None]:
     """Variables of two groups that are proved to interact, or None if the trace is lost in rounding."""
-    left, right = (
-        Sets.by_label(roots[variables], variables)
-        for variables in map(
-            np.flatnonzero, (failed.is_moved & failed.is_left, failed.is_moved & ~failed.is_left)
-        )
-    )
-    one, context = yield from strongest(failed.frame, left.members, right, NO_VARIABLES)
-    other, context = yield from strongest(failed.frame, one, left, context)
+    left, right = (Sets.by_label(roots[side], side) for side in failed.sides)
+    one, context = yield from _strongest(failed.frame, left.members, right, NO_VARIABLES)
+    other, context = yield from _strongest(failed.frame, one, left, context)
     reading = yield from interaction(failed.frame, one, other, context)
     return (int(one[0]), int(other[0])) if reading.is_clear else None
 
 
-def strongest(frame: int, target: Indices, sets: Sets, context: Indices) -> Steps[tuple[Indices, Indices]]:
+def _strongest(frame: int, target: Indices, sets: Sets, context: Indices) -> Steps[tuple[Indices, Indices]]:
     """By halving, one of the sets that interacts with the target, and the context in which it does."""
     first, end = 0, len(sets)
     while end - first > 1:
         middle = (first + end) // 2
-        left, right = np.split(
-            sets.members[sets.starts[first] : sets.starts[end]], [sets.starts[middle] - sets.starts[first]]
-        )
+        left, right = (sets.members[sets.starts[a] : sets.starts[b]] for a, b in divided(first, end, 2))
         beside_left = np.concatenate((context, left))
         with_left, with_right = yield from together(
             [interaction(frame, target, left, context), interaction(frame, target, right, beside_left)]

@@ -37,10 +37,10 @@ class Grouping:
 
     def steps(self) -> Steps[bool]:
         """Whether the checks pass in the end. They cannot if some links are too faint to trace."""
-        partition, traces, lost = self._partition, _MOST_TRACES, 0
+        partition, traces, lost = self._partition, 0, 0
         while failed := (yield from staged("check", self._failed_checks())):
             count, check = partition.count, max(failed, key=lambda check: check.reading.bits_above_noise)
-            are_many_missing = traces >= _MOST_TRACES or len(failed) == _CHECKS_A_ROUND
+            are_many_missing = not self._passes or traces >= _MOST_TRACES or len(failed) == _CHECKS_A_ROUND
             if are_many_missing and not lost:
                 yield from self._pass_over_groups(check)
                 traces = 0
@@ -74,9 +74,8 @@ class Grouping:
         # Moving every variable shows the most links, but some show only when others rest, as in the check.
         variables = np.flatnonzero(failed.is_moved | (self._passes % 2 == 1))
         if self._passes == 1:
-            variables = yield from staged(
-                "screen", interacting(failed.frame, self._rng.permutation(variables))
-            )
+            shuffled = self._rng.permutation(variables)
+            variables = yield from staged("screen", interacting(failed.frame, shuffled))
             yield from staged("nearby", join_neighbours(failed.frame, variables, self._partition, self._rng))
         yield from Insertion(failed.frame, self._shuffled(variables), self._partition, self._prover).steps()
 
