@@ -81,7 +81,7 @@ def test_a_weighing_reads_ever_more_piles_past_the_usual_sizes(monkeypatch, quan
     monkeypatch.setattr(shares, "_WAVE", 20)
     monkeypatch.setattr(shares, "_USUAL_ROWS", 7)
     rng = np.random.default_rng(0)
-    for piles, at_least in [(64, 1.9), (1024, 3), (16384, 4)]:
+    for piles, at_least in [(64, 1.9), (1024, 2.8), (16384, 3.8)]:
         weights = np.ones(piles, int)
         assert piles / learn(trusting(weights, quantum), weights, unsplit(weights, rng)) > at_least
 

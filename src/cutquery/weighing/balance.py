@@ -4,7 +4,7 @@ Coins are found by halving. At each level there are piles of known positive weig
 and a right half, and the task is to learn every pile's *share*: the weight of its left half.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -35,14 +35,14 @@ class Balance(Protocol):
         """The error to raise when the answers about a pile contradict each other."""
 
 
-def heavy_halves(
-    balance: Balance, pools: Sets, is_exact: bool, *, right: bool = False
+def heavy_members(
+    weigh: Callable[[Sets], Weighing[Amounts]], pools: Sets, is_exact: bool
 ) -> Weighing[tuple[Indices, Amounts]]:
-    """Test halves that should be empty, and return the piles whose half is not, with its weight.
+    """Test pools that should weigh nothing, and return their members that do, with the weights.
 
     One weighing clears a whole pool, since no weight is negative. A pool that fails is bisected.
     """
-    weights = yield from balance.weigh(pools, right=right)
+    weights = yield from weigh(pools)
     first, end = pools.starts[:-1], pools.starts[1:]
     while True:
         first, end, weights = first[weights != 0], end[weights != 0], weights[weights != 0]
@@ -53,9 +53,9 @@ def heavy_halves(
         middle = (low + high) // 2
         starts, ends = np.concatenate((low, middle)), np.concatenate((middle, high))
         if is_exact:
-            parts = yield from balance.weigh(Sets.slices(pools.members, low, middle), right=right)
+            parts = yield from weigh(Sets.slices(pools.members, low, middle))
             parts = np.concatenate((parts, weights[is_open] - parts))
         else:
-            parts = yield from balance.weigh(Sets.slices(pools.members, starts, ends), right=right)
+            parts = yield from weigh(Sets.slices(pools.members, starts, ends))
         first, end = np.concatenate((first[~is_open], starts)), np.concatenate((end[~is_open], ends))
         weights = np.concatenate((weights[~is_open], parts))

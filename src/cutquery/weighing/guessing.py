@@ -14,7 +14,7 @@ import numpy as np
 
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices, offsets
 from cutquery.batches.sets import NO_SETS, Sets
-from cutquery.weighing.balance import Balance, Weighing, heavy_halves
+from cutquery.weighing.balance import Balance, Weighing, heavy_members
 from cutquery.weighing.detecting import binary_places, widened_for_totals
 from cutquery.weighing.slots import SlotReader, rows_of
 
@@ -145,35 +145,38 @@ class _Layer:
         self._tolerance, self._is_exact = tolerance, not tolerance
         self._shares = np.zeros_like(weights)
         self._is_known = piles < 0
+        #: For each slot, twice the length of its next run of guesses to test.
         self._streak = np.zeros(len(piles), np.int64)
+        #: Slots in which a proof has failed, until the pile that split is found.
+        self._is_refuted = np.zeros(len(piles), bool)
 
     def settle(self) -> Weighing[Amounts]:
-        """The shares. Every pass of the loop makes more of them known."""
+        """The shares. Once the empty halves are proved so, a remainder of zero proves the full ones."""
         while True:
-            is_wrong = self._guess()
-            if is_wrong.any():
+            while (is_wrong := self._guess()).any():
                 yield from self._check_runs(is_wrong)
-                continue
-            # Once the halves guessed empty are proved so, a remainder of zero proves the full ones.
             is_claimed = ~self._is_known & (self._shares == 0)
-            if not is_claimed.any():
-                return self._shares
-            claimed = self._piles[is_claimed]
             if isinstance(self._balance, _Credit):
-                self._balance.claim_empty(claimed)
+                self._balance.claim_empty(self._piles[is_claimed])
                 return self._shares
-            pools = Sets.by_label(self._balance.groups[claimed], claimed)
-            heavy, weights = yield from heavy_halves(self._balance, pools, self._is_exact)
-            if not len(heavy):
+            refuted = yield from self._slots_with_false_claims(is_claimed)
+            if not len(refuted):
                 return self._shares
-            by_pile = np.argsort(claimed)
-            shares = np.zeros(len(claimed), self._shares.dtype)
-            shares[by_pile[np.searchsorted(claimed[by_pile], heavy)]] = weights
-            self._shares[is_claimed] = shares
-            self._is_known |= is_claimed
+            # One split can make every guess below it false. So it is sought from the top, and they are not.
+            self._is_refuted[refuted] = True
+            self._is_known[~self._is_refuted] = True
+
+    def _slots_with_false_claims(self, is_claimed: Flags) -> Weighing[Indices]:
+        claims = Sets.grouped(self._piles[is_claimed], is_claimed.nonzero()[0], len(self._piles))
+        slots = np.flatnonzero(claims.sizes)
+        by_group = Sets.by_label(self._balance.groups[self._piles[slots, 0]], slots)
+        refuted, _ = yield from heavy_members(
+            lambda pools: self._balance.weigh(claims.unions(pools)), by_group, self._is_exact
+        )
+        return refuted
 
     def _guess(self) -> Flags:
-        """Guess every unknown share, and return the slots where a remainder shows a wrong guess."""
+        """Guess every unknown share, and return the slots where a remainder or a proof shows a wrong guess."""
         shares, is_known = self._shares, self._is_known
         shares[~is_known] = 0
         rest = self._totals - (shares << np.arange(shares.shape[1]).astype(shares.dtype)).sum(axis=1)
@@ -191,7 +194,7 @@ class _Layer:
             is_absurd = (is_wrong & ~is_open) | ((shares < 0) | (shares > self._weights)).any(axis=1)
             if is_absurd.any():
                 raise self._balance.impossible(int(self._piles[is_absurd.argmax(), 0]))
-        return np.asarray(is_wrong & is_open)
+        return np.asarray((is_wrong | self._is_refuted) & is_open)
 
     def _check_runs(self, is_wrong: Flags) -> Weighing[None]:
         """In each wrong slot, test the next run of guesses from the top. A run of one is simply weighed.
@@ -215,6 +218,7 @@ class _Layer:
         is_alone = run[slot[leader]] == 1
         self._shares[slot[leader[is_alone]], place[leader[is_alone]]] = sums[is_alone]
         self._is_known[slot, place] = ~has_failed[slot] | (run[slot] == 1)
+        self._is_refuted[has_failed & (run == 1)] = False
         self._streak = np.where(has_failed, run, self._streak + run)
 
 

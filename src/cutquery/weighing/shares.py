@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cutquery.batches.arrays import Amounts, Flags, Indices, indices
 from cutquery.batches.sets import Sets
-from cutquery.weighing.balance import Balance, Weighing, heavy_halves
+from cutquery.weighing.balance import Balance, Weighing, heavy_members
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
 from cutquery.weighing.guessing import Guesses
 
@@ -79,7 +80,7 @@ class Sharer:
             empty = np.flatnonzero(right <= self._rules.noise)
             right[empty] = 0
             pools = Sets.by_label(balance.groups[empty], empty)
-            heavy, found = yield from heavy_halves(balance, pools, is_exact=False, right=True)
+            heavy, found = yield from heavy_members(partial(balance.weigh, right=True), pools, is_exact=False)
             right[heavy] = found
         elif (right < 0).any():
             raise balance.impossible(int((right < 0).argmax()))
