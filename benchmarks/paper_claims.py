@@ -7,6 +7,7 @@ python benchmarks/paper_claims.py coins      # only those named
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from math import log2
 from statistics import mean
 
@@ -18,6 +19,7 @@ from cutquery import paper
 from cutquery.benchmark.graphs import WEIGHTS, make_graph
 from cutquery.benchmark.runs import checked_run
 from cutquery.files.edgelist import EdgeList
+from cutquery.numbers.declaration import Promise
 
 SHAPES = ["path", "grid", "random10"]
 
@@ -71,7 +73,16 @@ def cross_edges() -> Table:
 
 
 def coins() -> Table:
-    yield ["N", "d", "d log(N/d) / log d", "0/1 coins", "Ratio", "Wide coins", "Plain halving"]
+    yield [
+        "N",
+        "d",
+        "d log(N/d) / log d",
+        "0/1 coins",
+        "Ratio",
+        "Wide coins",
+        "Wide, promised",
+        "Plain halving",
+    ]
     for total, heavy in [
         (16384, 16),
         (16384, 64),
@@ -82,17 +93,17 @@ def coins() -> Table:
     ]:
         rng = np.random.default_rng(1)
         places = rng.choice(total, heavy, replace=False)
-        unit, wide = (weighings(total, places, law) for law in ("unit", "wide"))
+        unit = weighings(total, places, "unit", "unit")
+        wide = [weighings(total, places, "wide", promise) for promise in (None, "integer")]
         bound = heavy * log2(total / heavy) / log2(heavy)
         halving = 1 + sum(len(np.unique(places >> level)) for level in range(1, total.bit_length()))
-        yield [total, heavy, round(bound), unit, unit / bound, wide, halving]
+        yield [total, heavy, round(bound), unit, unit / bound, *wide, halving]
 
 
-def weighings(total: int, places: np.ndarray, law: str) -> int:
+def weighings(total: int, places: np.ndarray, law: str, promise: Promise) -> int:
     truth = dict(
         zip(places.tolist(), WEIGHTS[law](len(places), np.random.default_rng(2)).tolist(), strict=True)
     )
-    promise = "unit" if law == "unit" else None
     result = cq.weigh_coins(
         lambda chosen: sum(truth[coin] for coin in chosen & truth.keys()),
         range(total),
@@ -101,6 +112,25 @@ def weighings(total: int, places: np.ndarray, law: str) -> int:
     )
     assert result.weights == truth
     return result.queries
+
+
+def promises() -> Table:
+    laws, seeds = ["unit", "small", "equal", "heavy-tailed", "wide"], range(3)
+
+    def coin_cost(law: str, promise: Promise, seed: int) -> int:
+        return weighings(4096, np.random.default_rng(seed).choice(4096, 256, replace=False), law, promise)
+
+    def graph_cost(task: Callable[..., cq.Subgraph], law: str, promise: Promise, seed: int) -> int:
+        oracle = cq.Oracle.from_graph(make_graph("random6", law, 400, seed), weights=promise)
+        return task(oracle, "randomized", rng=seed).queries
+
+    yield ["Task", *laws]
+    for name, cost in [
+        ("256 coins among 4,096", coin_cost),
+        ("`reconstruct`", partial(graph_cost, cq.reconstruct)),
+        ("`randomized`", partial(graph_cost, cq.spanning_forest)),
+    ]:
+        yield [name, *(mean(cost(law, "integer", i) / cost(law, None, i) for i in seeds) for law in laws)]
 
 
 def mixed_degrees(n: int) -> list[int]:
@@ -204,6 +234,7 @@ TABLES: list[Callable[[], Table]] = [
     phases,
     cross_edges,
     coins,
+    promises,
     routines,
     splits,
     theorem_1,
