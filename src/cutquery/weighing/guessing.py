@@ -176,7 +176,7 @@ class _Layer:
         return refuted
 
     def _guess(self) -> Flags:
-        """Guess every unknown share, and return the slots where a remainder or a proof shows a wrong guess."""
+        """Guess every unknown share, and return the slots known to hold a wrong guess."""
         shares, is_known = self._shares, self._is_known
         shares[~is_known] = 0
         rest = self._totals - (shares << np.arange(shares.shape[1]).astype(shares.dtype)).sum(axis=1)
