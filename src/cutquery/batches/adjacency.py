@@ -61,13 +61,15 @@ class Adjacency:
         for page in np.unique(unknown[is_large] // _PAGE).tolist():
             codes, wanted = self._codes(bases, page), unknown[is_large & (unknown // _PAGE == page)]
             vertices = np.flatnonzero(codes)
-            totals = self._zeros(len(wanted))
+            totals = _sums_by_bit(codes[vertices], self._degrees.take(vertices, axis=0))
             for rows in _steps(self._edge_counts[vertices]):
                 entries, starts = self._edges_of(vertices[rows])
-                own_codes = np.repeat(codes[vertices[rows]], np.diff(starts))
-                leaving = own_codes & ~codes[self._neighbours[entries]]
-                totals += _sums_by_bit(leaving, self._weights.take(entries, axis=0))[wanted % _PAGE]
-            cuts[wanted] = totals
+                both_ends = (
+                    np.repeat(codes[vertices[rows]], np.diff(starts)) & codes[self._neighbours[entries]]
+                )
+                inner = np.flatnonzero(both_ends)
+                totals -= _sums_by_bit(both_ends[inner], self._weights.take(entries[inner], axis=0))
+            cuts[wanted] = totals[wanted % _PAGE]
         return cuts.take(base, axis=0)
 
     def _own_cuts(self, sets: Sets) -> Amounts:

@@ -20,9 +20,11 @@ _FEWEST_VERTICES = 700
 # Where a vertex is joined to more than this share of all, any small cell serves.
 _DENSE = 1 / 20
 # So many vertices are probed, and so many of them have two neighbours searched. So many triangles convince.
-_PROBED, _TESTED, _TRIANGLES = 16, 6, 3
+_PROBED, _TESTED, _TRIANGLES = 24, 6, 2
 # Blues of one wave may be joined unseen. So once this share of a wave hits, waves grow slowly, by this share.
-_CROWDED, _GROWTH = 0.15, 0.25
+_CROWDED, _GROWTH = 0.15, 0.12
+# A smaller wave would tell too little of how many miss.
+_SMALLEST_WAVE = 16
 # The cell grows while the share of a wave that misses is over this many times the share of vertices tried.
 _LEAST_MISSES = 0.6
 # The neighbours in the cell that a lead is expected to have beyond its first.
@@ -67,7 +69,7 @@ def _unjoined(problem: Problem, candidates: Indices) -> Steps[Indices]:
     kept, tried, misses = candidates[:1], 1, 1.0
     while misses > _LEAST_MISSES * tried / len(candidates) and tried < len(candidates):
         size = tried if misses > 1 - _CROWDED else int(_GROWTH * tried)
-        wave = candidates[tried : tried + max(size, _PROBED)]
+        wave = candidates[tried : tried + max(size, _SMALLEST_WAVE)]
         is_apart = (yield from weights_into(problem, Sets.singletons(wave), kept)) == 0
         kept, tried, misses = np.r_[kept, wave[is_apart]], tried + len(wave), is_apart.mean()
     return kept

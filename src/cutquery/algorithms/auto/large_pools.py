@@ -16,11 +16,16 @@ from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_ne
 
 # Twice the rows would read half a bit more from each query, in twice the time.
 _ROWS = 2047
+# So many leads for each row stand for all in the cost of a matrix: more than one holds.
+_SAMPLED_A_ROW = 8
+# The coins' distances from the grid add up in a pool, and must stay well under half a step. A matrix may have
+# this much of their mean square, in steps, for all its rows. Three rows are the fewest that gain anything.
+_DRIFT, _FEWEST_ROWS = 0.03, 3
 
 
 def grid_cost(grid: Grid, weights: Amounts) -> float:
     """The queries that one base takes, when all these weights are read together."""
-    bounds = np.rint(grid.steps(weights[: 8 * _ROWS])).astype(np.int64)
+    bounds = np.rint(grid.steps(weights[: _SAMPLED_A_ROW * _ROWS])).astype(np.int64)
     count = coins_that_fit(bounds, _ROWS)
     return rows_needed(bounds[:count]) * len(weights) / count
 
@@ -32,8 +37,8 @@ def read_large_pools(problem: Problem, leads: Leads, bases: Sets, grid: Grid) ->
     """
     steps = grid.steps(leads.weights)
     bounds = np.rint(steps).astype(np.int64)
-    # The coins' distances from the grid add up in a pool, and must stay well under half a step.
-    rows = int(np.clip(0.03 / (np.mean((steps - bounds) ** 2) + 1e-12), 3, _ROWS))
+    off_the_grid = max(np.mean((steps - bounds) ** 2), _DRIFT / _ROWS)
+    rows = max(round(_DRIFT / off_the_grid), _FEWEST_ROWS)
     shares = []
     for group in _groups(bounds, rows):  # one after another, to bound the memory that their pools take
         shares.append((yield from _read(problem, leads.take(group), bases, grid)))
@@ -58,6 +63,7 @@ def _read(problem: Problem, leads: Leads, bases: Sets, grid: Grid) -> Steps[Real
     matrix = DetectingMatrix(bounds)
     linked = yield from may_pools_be_linked(problem, leads.reds, len(matrix.pools))
     sums = yield from grid_crosses(problem, bases, matrix.pools.renamed(leads.reds), linked=linked)
+    # About half of a pool's coins are in a base, and bring their distances from the grid with them.
     drift = matrix.pools.sums(steps - bounds)[:, None] / 2 if grid.slack == NEAR else 0
     counts = matrix.decode(np.rint(grid.steps(sums) - drift).astype(np.int64))
     return ratio(counts, bounds[:, None])

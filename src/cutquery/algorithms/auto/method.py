@@ -33,23 +33,25 @@ _COMPONENTS_A_QUERY = 20
 _FIRST_REDS, _BITS_A_RED = 2, 3
 
 
-def auto(problem: Problem) -> Steps[None]:
+def auto(problem: Problem, *, tries_nearby: bool = True) -> Steps[None]:
     """Guessing phases, and binary search for whatever they leave within their allowance.
 
-    The allowance holds the expected cost to O(n log n) on any weights.
+    The allowance holds the expected cost to O(n log n) on any weights. A caller who knows that the order of
+    the vertices tells nothing can save the test for it.
     """
     allowance = _ALLOWANCE * problem.n * problem.n.bit_length() + _SPARE_QUERIES
-    if not (yield from Meter().watching(_phases(problem), allowance)):
+    if not (yield from Meter().watching(_phases(problem, tries_nearby), allowance)):
         yield from staged("search", search(problem))
 
 
-def _phases(problem: Problem) -> Steps[None]:
+def _phases(problem: Problem, tries_nearby: bool) -> Steps[None]:
     frontier = Frontier(problem)
     if len(live := np.flatnonzero(frontier.is_live())) < 2:
         return
     beliefs = Beliefs(problem, live)
     survey = Survey(problem, frontier, beliefs)
-    yield from staged("nearby", join_nearby(problem, beliefs, live))
+    if tries_nearby:
+        yield from staged("nearby", join_nearby(problem, beliefs, live))
     is_alone = np.bincount(problem.found.partition.roots(), minlength=problem.n) == 1
     opening = join_to_hubs if beliefs.degrees.spread > _WILD else join_cliques
     yield from opening(problem, beliefs, np.flatnonzero(is_alone & frontier.is_live()))

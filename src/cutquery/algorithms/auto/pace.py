@@ -7,13 +7,15 @@ from cutquery.batches.arrays import Indices
 
 # A round is worth one query for so many vertices. Fewer vertices would mean fewer rounds, and more queries.
 _VERTICES_A_QUERY = 400
+# In a huge graph, whose rounds are few for its size, a round is still worth no more than this.
+_HIGHEST_PRICE = 250
 # About how often no edge joins two reds of a reading.
 _UNLINKED = 0.25
 
 
 def round_price(problem: Problem) -> float:
     """The queries that a step must save to be worth a round of its own."""
-    return problem.n / _VERTICES_A_QUERY
+    return min(problem.n / _VERTICES_A_QUERY, _HIGHEST_PRICE)
 
 
 def may_pools_be_linked(problem: Problem, reds: Indices, pools: int) -> Steps[bool]:
