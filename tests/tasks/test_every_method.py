@@ -17,6 +17,11 @@ def cases(laws):
     return [(method, law) for method in METHODS for law in laws if method != "deterministic" or law == "unit"]
 
 
+def size(n, method):
+    """A fit takes seconds on a hundred vertices."""
+    return min(n, 32) if method == "fit" else n
+
+
 def promise(method):
     return "unit" if method == "deterministic" else None
 
@@ -24,14 +29,14 @@ def promise(method):
 @pytest.mark.parametrize(("method", "law"), cases(WEIGHTS))
 def test_forest_matches_networkx(method, law):
     for seed, shape in enumerate(SHAPES, start=len(law)):
-        graph = make_graph(shape, law, [9, 40, 130][seed % 3], seed)
+        graph = make_graph(shape, law, size([9, 40, 130][seed % 3], method), seed)
         cut = Counted(graph)
         forest = cq.spanning_forest(cut.oracle(weights=promise(method)), method, rng=seed)
         assert_spanning_forest(graph, forest)
         assert forest.queries == len(cut.asked) == sum(forest.queries_by_stage.values())
 
 
-@pytest.mark.parametrize(("method", "law"), cases(WEIGHTS))
+@pytest.mark.parametrize(("method", "law"), [case for case in cases(WEIGHTS) if case[0] != "fit"])
 def test_forest_of_a_graph_large_enough_for_pools(method, law):
     graph = make_graph(["random", "tree", "grid"][len(law) % 3], law, 600, seed=1)
     forest = cq.spanning_forest(cq.Oracle.from_graph(graph, weights=promise(method)), method, rng=2)
@@ -41,7 +46,7 @@ def test_forest_of_a_graph_large_enough_for_pools(method, law):
 @pytest.mark.parametrize(("method", "law"), cases(["unit", "small", "wide", "above 2^64"]))
 def test_forest_under_a_promise(method, law):
     for seed, shape in enumerate(SHAPES):
-        graph = make_graph(shape, law, 90, seed)
+        graph = make_graph(shape, law, size(90, method), seed)
         oracle = cq.Oracle.from_graph(graph, weights="unit" if law == "unit" else "integer")
         assert_spanning_forest(graph, cq.spanning_forest(oracle, method, rng=seed))
 
@@ -56,7 +61,7 @@ def test_every_graph_of_up_to_five_vertices(method):
 @every_method
 @pytest.mark.parametrize("shape", ["sparse", "cliques"])
 def test_no_set_is_paid_for_twice(method, shape):
-    graph = make_graph(shape, "unit", 100, seed=3)
+    graph = make_graph(shape, "unit", size(100, method), seed=3)
     cut = Counted(graph)
     cq.spanning_forest(cut.oracle(weights=promise(method)), method, rng=3)
     sides = [members if 0 in members else frozenset(graph) - members for members in cut.asked]
@@ -68,7 +73,7 @@ def test_no_set_is_paid_for_twice(method, shape):
     ("method", "law"), cases(["unit", "small", "wide", "halves", "decimals", "any size"])
 )
 def test_a_function_and_a_graph_are_asked_the_same_sets(method, law, monkeypatch):
-    graph = make_graph("random", law, 200, seed=4)
+    graph = make_graph("random", law, size(200, method), seed=4)
     cut, asked, answers = Counted(graph), [], GraphSource.answers
 
     def recorded(source, batch):
@@ -85,7 +90,7 @@ def test_a_function_and_a_graph_are_asked_the_same_sets(method, law, monkeypatch
 @every_method
 @pytest.mark.parametrize("shape", SHAPES)
 def test_is_connected_matches_networkx(method, shape):
-    graph = make_graph(shape, "unit", 60, seed=6)
+    graph = make_graph(shape, "unit", size(60, method), seed=6)
     cut = Counted(graph)
     answer = cq.is_connected(cut.oracle(weights=promise(method)), method, rng=6)
     assert bool(answer) == answer.connected == nx.is_connected(graph)

@@ -3,6 +3,8 @@
 from functools import partial
 
 from cutquery.algorithms.auto.method import auto
+from cutquery.algorithms.fit.handover import forest_by_fit_or, graph_by_fit_or
+from cutquery.algorithms.fit.method import MOST_VERTICES, fit_forest, fit_graph
 from cutquery.algorithms.reconstruction.bipartite import Routine
 from cutquery.algorithms.reconstruction.general import all_edges
 from cutquery.algorithms.search import search
@@ -13,12 +15,13 @@ from cutquery.errors import InputError
 from cutquery.oracles.oracle import Oracle
 
 METHODS: dict[str, Algorithm[None]] = {
-    "auto": auto,
+    "auto": partial(forest_by_fit_or, auto),
     "randomized": randomized,
     "deterministic": deterministic,
     "search": search,
+    "fit": fit_forest,
 }
-RECONSTRUCTIONS = ("auto", "randomized", "deterministic")
+RECONSTRUCTIONS = ("auto", "randomized", "deterministic", "fit")
 
 
 def method_named(method: str, oracle: Oracle) -> Algorithm[None]:
@@ -26,15 +29,29 @@ def method_named(method: str, oracle: Oracle) -> Algorithm[None]:
         raise InputError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
     if method == "deterministic":
         require_unit_weights(oracle)
+    if method == "fit":
+        require_small_graph(oracle)
     return METHODS[method]
 
 
 def reconstruction_named(method: str, oracle: Oracle) -> Algorithm[None]:
     if not isinstance(method, str) or method not in RECONSTRUCTIONS:
         raise InputError(f"reconstruct has no method {method!r}: choose one of {', '.join(RECONSTRUCTIONS)}")
-    routine = Routine(shuffles=method != "deterministic", counts_edges=oracle.weights == "unit")
     only_rounds = not (oracle.tolerance or oracle.relative_tolerance)
-    return partial(all_edges, routine=routine, only_rounds=only_rounds)
+    if method == "fit":
+        require_small_graph(oracle)
+        return partial(fit_graph, only_rounds=only_rounds)
+    routine = Routine(shuffles=method != "deterministic", counts_edges=oracle.weights == "unit")
+    by_blocks = partial(all_edges, routine=routine, only_rounds=only_rounds)
+    return partial(graph_by_fit_or, by_blocks, only_rounds=only_rounds) if method == "auto" else by_blocks
+
+
+def require_small_graph(oracle: Oracle) -> None:
+    if len(oracle.vertices) > MOST_VERTICES:
+        raise InputError(
+            f"the fit method serves up to {MOST_VERTICES} vertices, and this graph has "
+            f"{len(oracle.vertices):,}: choose 'auto', which serves any number"
+        )
 
 
 def require_unit_weights(oracle: Oracle) -> None:

@@ -1,0 +1,97 @@
+"""How many sets the next wave needs, and whether another algorithm would now cost less."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cutquery.algorithms.fit.density import EdgeCount, bits_to_name
+from cutquery.algorithms.fit.ledger import Equations
+from cutquery.batches.arrays import Reals
+
+# What a set is measured to tell, in bits, and what a degree is worth, in sets.
+_BITS_A_SET, _SETS_A_DEGREE = 2.0, 0.5
+# The doubt tells more than a count of the edges, once it is below this and this share of the sets are asked.
+_TELLING_DOUBT, _LEAST_PROGRESS = 0.65, 0.4
+# The sets still needed are then measured to be this many for each one asked, times the odds of the doubt.
+_SETS_FOR_DOUBT = 0.6
+# Light edges cause little doubt, so the need is taken for at least this share of the sets asked.
+_LEAST_GROWTH = 0.05
+# Successive waves ask these shares of the need: too few while later sets can be better chosen, and then too
+# many, so that the waves end.
+_WAVE_SHARES = 0.45, 0.5, 0.5, 0.6, 0.8, 1.5, 3.0
+# Every wave asks this many sets more, since a round is worth some queries.
+_ROUND_IN_QUERIES = 8
+# A fit of so few sets would spend many rounds to save few. Its waves ask at least this share of the need.
+_FEW_SETS, _SHARE_OF_FEW = 100, 1.0
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a fit is for, and when it gives way to its *rival*, the algorithm that would run in its place."""
+
+    #: Whether every edge is wanted, or only a forest.
+    keeps_cycles: bool
+    #: The rival's queries, from the number of edges and the number of vertices that have any.
+    rival_cost: Callable[[float, int], float]
+    #: The most rows to plan for. Our own time grows as their cube.
+    most_rows: int
+    #: Whether to spend rounds so as to waste few queries on a graph that suits the rival.
+    is_wary: bool = False
+
+
+class Wave(NamedTuple):
+    size: int
+    #: False if the rest of the fit would cost more than the rival.
+    pays: bool
+
+
+class Planner:
+    def __init__(self, terms: Terms, vertices: int) -> None:
+        self._terms, self._vertices = terms, vertices
+        self._waves = 0
+
+    def next_wave(self, equations: Equations, shares: Reals, edges: EdgeCount, asked: int) -> Wave:
+        """`shares` spread the edges over the open pairs, and `asked` counts the sets so far."""
+        unknowns = max(len(equations.pairs) - len(equations.rows), 1)
+        # In the end the edges are fewer than half the rows. Doubt is the share outside so many pairs.
+        doubt = float(np.sort(shares)[: -len(equations.rows) // 2].sum())
+        is_under_way = asked >= max(self._vertices / 2, _LEAST_PROGRESS * self._sets_for(edges.low))
+        if not is_under_way or doubt > _TELLING_DOUBT:
+            return self._early_wave(edges, asked, unknowns)
+        needed = asked * max(_SETS_FOR_DOUBT * doubt / (1 - doubt), _LEAST_GROWTH)
+        size = self._size_for(needed, asked)
+        return Wave(size, self._pays(min(max(needed, size), unknowns), edges.likely, asked))
+
+    def _early_wave(self, edges: EdgeCount, asked: int, unknowns: int) -> Wave:
+        n, is_wary = self._vertices, self._terms.is_wary
+
+        def needed(count: float) -> float:
+            return min(max(self._sets_for(count) - asked, asked / 2), unknowns)
+
+        size = self._size_for(needed(math.sqrt(edges.low * edges.likely)), asked)
+        pays_if_low, pays_if_likely, pays_if_high = (self._pays(needed(c), c, asked) for c in edges)
+        if is_wary:
+            size = size if pays_if_high else min(size, max(asked, math.isqrt(n)))
+            return Wave(size, pays_if_likely if asked else pays_if_low)
+        # The first answers can mislead, and the rival of a fit that was asked for is costly.
+        is_worth_a_look = not asked or (pays_if_low and asked < n)
+        return Wave(size, True) if pays_if_likely else Wave(min(size, n // 2), is_worth_a_look)
+
+    def _sets_for(self, edges: float) -> float:
+        return bits_to_name(edges, self._vertices) / _BITS_A_SET - _SETS_A_DEGREE * self._vertices
+
+    def _size_for(self, needed: float, asked: int) -> int:
+        share = _WAVE_SHARES[min(self._waves, len(_WAVE_SHARES) - 1)]
+        self._waves += 1
+        if asked + needed < _FEW_SETS:
+            share = max(share, _SHARE_OF_FEW)
+        return int(share * needed) + _ROUND_IN_QUERIES
+
+    def _pays(self, needed: float, edges: float, asked: int) -> bool:
+        most_rows = self._terms.most_rows + min(asked, self._terms.most_rows) / 2  # not to waste those asked
+        return needed <= min(
+            self._terms.rival_cost(edges, self._vertices), most_rows - self._vertices - asked
+        )

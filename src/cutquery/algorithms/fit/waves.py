@@ -1,0 +1,110 @@
+"""The course of a fit: ask a wave of sets and fit all the answers, until only one graph is left."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from cutquery.algorithms.fit.centre import Centre, centre_of, free_pairs, tie_breakers
+from cutquery.algorithms.fit.density import Density, EdgeCount
+from cutquery.algorithms.fit.design import grown_sets, runs, worth_of
+from cutquery.algorithms.fit.ledger import Equations, Ledger
+from cutquery.algorithms.fit.planning import Planner, Terms
+from cutquery.algorithms.fit.proof import is_impossible, proved_weights
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Steps, staged
+from cutquery.batches.arrays import Flags, Reals
+
+# Labels are in order if runs of them hold this much more of the weight than chance would put there.
+_ORDER_SHARE = 0.25
+# With this many more sets than weights, a proof checks the black box better than the run's last round would.
+_CORROBORATING_SETS = 8
+
+
+class Waves:
+    def __init__(self, problem: Problem, terms: Terms) -> None:
+        self._problem, self._terms = problem, terms
+        self._ledger = Ledger(problem, terms.keeps_cycles)
+        degrees = self._ledger.equations()
+        self._vertices, self._degrees = degrees.rows, degrees.totals * degrees.unit
+        self._planner = Planner(terms, len(self._vertices))
+
+    @cached_property
+    def _density(self) -> Density:
+        return Density(self._degrees)
+
+    def run(self) -> Steps[bool]:
+        """Whether the whole graph was proved. Whatever was is in the problem's findings."""
+        while len((equations := self._ledger.equations()).pairs):
+            if not (yield from self._advance(equations)):
+                return False
+        return not self._problem.noise
+
+    def _advance(self, equations: Equations) -> Steps[bool]:
+        """Fit the answers, and act on the fit. False means that the rival should do the rest."""
+        problem, ledger = self._problem, self._ledger
+        centre = centre_of(equations.matrix, equations.totals, equations.errors)
+        if not centre.fits and not problem.noise:
+            self._refuse_if_impossible(equations, centre)
+        shares = centre.fullness / centre.fullness.sum()  # of the edges, whatever they weigh
+        edges = self._density.edges(math.gcd(equations.unit, *self._degrees))
+        wave = self._planner.next_wave(equations, shares, edges, ledger.sets_asked)
+        free = free_pairs(problem.rng, equations.matrix, centre, most=wave.size)
+        if free is not None and not len(free):
+            yield from (self._confirm if problem.noise else self._prove)(equations, centre)
+            return not problem.noise
+        if not wave.pays:
+            return False
+        if free is not None:
+            yield from staged("pairs", ledger.weigh(equations.pairs[free]))
+        elif self._terms.is_wary and not ledger.sets_asked:
+            yield from self._ask(runs(self._vertices, problem.n), equations, shares)
+            return not self._are_labels_in_order()
+        else:
+            yield from self._ask(self._design(equations, centre, shares, edges, wave.size), equations, shares)
+        return True
+
+    def _refuse_if_impossible(self, equations: Equations, centre: Centre) -> None:
+        if is_impossible(equations, centre.prices):
+            raise self._ledger.contradiction(equations.rows[np.argsort(-abs(centre.prices))])
+
+    def _prove(self, equations: Equations, centre: Centre) -> Steps[None]:
+        """A proof fails where the fit missed light edges. With the rest weighed, the next fit sees them."""
+        pairs, weights = equations.pairs[centre.support], proved_weights(equations, centre.support)
+        if weights is None:
+            yield from staged("pairs", self._ledger.weigh(pairs))
+            return
+        self._ledger.record(pairs, weights)
+        self._problem.found.is_corroborated = self._ledger.sets_asked >= len(pairs) + _CORROBORATING_SETS
+
+    def _confirm(self, equations: Equations, centre: Centre) -> Steps[None]:
+        """Inexact answers only suggest edges. Weigh each, or for a forest the heaviest that it needs."""
+        pairs, weights = equations.pairs[centre.support], centre.weights[centre.support]
+        pairs = pairs[np.argsort(-weights * tie_breakers(self._problem.rng, len(pairs)))]
+        if not self._terms.keeps_cycles:
+            pairs = pairs[self._problem.found.partition.would_join(*self._ledger.ends(pairs))]
+        yield from staged("confirm", self._ledger.weigh(pairs))
+
+    def _design(
+        self, equations: Equations, centre: Centre, shares: Reals, edges: EdgeCount, size: int
+    ) -> Flags:
+        # Sets that are too small tell more about the number of edges than sets that are too large.
+        chances = np.minimum(shares * math.sqrt(edges.likely * edges.high), 1)
+        worth = worth_of(equations.matrix.sum(axis=0))
+        if not self._problem.noise:
+            worth = worth * np.where(centre.support, 1, 1e-3)
+        u, v = self._ledger.ends(equations.pairs)
+        tables = np.zeros((2, self._problem.n, self._problem.n))
+        tables[:, u, v] = tables[:, v, u] = chances, worth
+        return grown_sets(self._problem.rng, tables[0], tables[1], size)
+
+    def _ask(self, masks: Flags, equations: Equations, shares: Reals) -> Steps[None]:
+        u, v = self._ledger.ends(equations.pairs)
+        expected = np.array([shares[mask[u] & mask[v]].sum() for mask in masks])
+        self._density.note(expected, (yield from staged("waves", self._ledger.ask(masks))))
+
+    def _are_labels_in_order(self) -> bool:
+        """Only the runs have been asked."""
+        equations = self._ledger.equations()
+        inside = equations.totals[equations.rows >= self._problem.n].sum() * equations.unit
+        return bool(2 * inside / self._degrees.sum() > 1 / self._ledger.sets_asked + _ORDER_SHARE)
