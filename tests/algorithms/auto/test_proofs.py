@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from algorithms.auto.bipartite import REDS, UNIT_READER, Bipartite
 
+import cutquery as cq
+from cutquery.algorithms.auto import hunting, method
 from cutquery.algorithms.auto.addresses import join_by_address, join_by_search
 from cutquery.algorithms.auto.grids import Grid
 from cutquery.algorithms.auto.joining import join
@@ -13,6 +15,7 @@ from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.proofs import Claims, prove
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.auto.sifting import Sieve
+from cutquery.benchmark.graphs import make_graph
 
 EACH = np.arange(REDS)
 
@@ -146,6 +149,21 @@ def test_a_probe_gives_an_upper_bound_in_pairs_and_in_pools(heaviest, partial_hi
     true = 2 * graph.weights.sum(axis=1)[seekers]
     assert (bounds >= true)[bounds > 0].all()
     assert (bounds == true).mean() > 0.8
+
+
+def test_no_edge_into_a_cell_is_recorded_before_it_is_probed(monkeypatch):
+    """A probe may take a red's unexplained weight for a bound, also when the blues hunt among the reds."""
+
+    def checked_probe(problem, beliefs, seekers, cell, chances):
+        roots = problem.found.partition.roots()
+        assert not np.isin(roots[seekers], roots[cell.blues]).any()
+        return probe(problem, beliefs, seekers, cell, chances)
+
+    monkeypatch.setattr(hunting, "probe", checked_probe)
+    monkeypatch.setattr(method, "_COMPONENTS_A_QUERY", np.inf)
+    for seed in range(3):
+        graph = make_graph("hubs", "unit", 600, seed)
+        assert cq.spanning_forest(cq.Oracle.from_graph(graph, weights="unit"), rng=seed).complete
 
 
 def test_a_sifted_lead_keeps_an_upper_bound():

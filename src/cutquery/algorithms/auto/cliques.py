@@ -30,7 +30,7 @@ _LEAST_MISSES = 0.6
 # The neighbours in the cell that a lead is expected to have beyond its first.
 _EXTRA = 0.25
 # A vertex is tried sooner as a blue by this power of its edges.
-_PULL = 2
+_PULL = 3
 
 
 def join_cliques(problem: Problem, beliefs: Beliefs, alone: Indices) -> Steps[None]:

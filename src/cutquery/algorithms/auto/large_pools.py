@@ -37,7 +37,7 @@ def read_large_pools(problem: Problem, leads: Leads, bases: Sets, grid: Grid) ->
     """
     steps = grid.steps(leads.weights)
     bounds = np.rint(steps).astype(np.int64)
-    off_the_grid = max(np.mean((steps - bounds) ** 2), _DRIFT / _ROWS)
+    off_the_grid = max(float(np.mean((steps - bounds) ** 2)), _DRIFT / _ROWS)
     rows = max(round(_DRIFT / off_the_grid), _FEWEST_ROWS)
     shares = []
     for group in _groups(bounds, rows):  # one after another, to bound the memory that their pools take

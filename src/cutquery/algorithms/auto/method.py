@@ -12,8 +12,8 @@ from cutquery.algorithms.auto.hubs import join_to_hubs
 from cutquery.algorithms.auto.hunting import Hunters
 from cutquery.algorithms.auto.nearby import join_nearby
 from cutquery.algorithms.auto.pace import round_price
-from cutquery.algorithms.auto.planning import Hunt, plan_hunts
-from cutquery.algorithms.auto.survey import Outlook, Survey
+from cutquery.algorithms.auto.planning import plan_hunts
+from cutquery.algorithms.auto.survey import Survey
 from cutquery.algorithms.search import search, search_phase
 from cutquery.algorithms.toolkit.frontier import Frontier
 from cutquery.algorithms.toolkit.problem import Problem
@@ -70,15 +70,15 @@ def _phase(problem: Problem, beliefs: Beliefs, survey: Survey, groups: Sets) -> 
     # An inexact edge may wait a round to be confirmed, and be found from its other end meanwhile.
     both_ways = not problem.noise and len(groups) < _COMPONENTS_A_QUERY * round_price(problem)
     hunts = plan_hunts(problem.rng, outlook, beliefs.hub_pull, both_ways)
-    yield from together(_hunt(problem, beliefs, outlook, hunt) for hunt in hunts)
-    survey.retire_spent_blocks()
-    beliefs.end_phase()
-
-
-def _hunt(problem: Problem, beliefs: Beliefs, outlook: Outlook, hunt: Hunt) -> Steps[None]:
     if not len(beliefs.edge_weights):
         few = _FIRST_REDS + problem.n.bit_length() // _BITS_A_RED
-        hunt = replace(hunt, reds=hunt.reds[:few], shares=hunt.shares[:few])
-    hunters = Hunters(problem, beliefs, outlook, hunt)
-    leads = yield from hunters.find_leads()
-    yield from follow(problem, beliefs, leads, hunters.extra_neighbours(), hunt.has_room)
+        hunts = [replace(hunt, reds=hunt.reds[:few], shares=hunt.shares[:few]) for hunt in hunts]
+    parties = [Hunters(problem, beliefs, outlook, hunt) for hunt in hunts]
+    # Unexplained weight bounds a lead only while no edge into the cell is recorded, so all probes go first.
+    found = yield from together(hunters.find_leads() for hunters in parties)
+    yield from together(
+        follow(problem, beliefs, leads, hunters.extra_neighbours(), hunt.has_room)
+        for hunt, hunters, leads in zip(hunts, parties, found, strict=True)
+    )
+    survey.retire_spent_blocks()
+    beliefs.end_phase()
