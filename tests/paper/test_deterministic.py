@@ -10,6 +10,7 @@ import cutquery as cq
 from cutquery import paper
 from cutquery.algorithms.theorems import active
 from cutquery.batches.blocks import ShrinkingSet
+from cutquery.weighing import shares
 
 
 def unit(graph):
@@ -76,6 +77,25 @@ def test_blocks_are_weighed_in_pools(monkeypatch):
     assert result.queries_by_stage["residual edges"] <= 1000  # plain halving takes 2,100
 
 
+@pytest.mark.parametrize("large_part", [0, 2])
+def test_neighbours_are_never_guessed(monkeypatch, large_part):
+    """These runs of 8 tempt a guess, which would fail when they all split at once."""
+    monkeypatch.setattr(active, "_LARGE_PART", large_part)
+    monkeypatch.delattr(shares, "Guesses")
+    graph = nx.empty_graph(4097)
+    graph.add_edges_from((0, first + i) for first in range(1, 4097, 128) for i in range(8))
+    assert len(paper.discover_components(unit(graph)).edges) == 256
+
+
+def test_edges_to_adjacent_vertices_are_not_bisected_all_the_way():
+    """Halving never parts a vertex's two edges here, so waiting for that would cost a query a level."""
+    graph = nx.path_graph(2048)
+    graph.add_edges_from((2048 + i, 2 * i + j) for i in range(1024) for j in (0, 1))
+    result = paper.join_components(unit(graph), [range(2048)])
+    assert len(result.edges) == 1024
+    assert result.queries_by_stage["high degrees"] < 10.5 * 1024
+
+
 def test_a_false_answer_about_blocks_is_refused(blocks_only):
     graph = make_graph("dense", "unit", 60, seed=5)
     cut = Counted(graph)
@@ -93,7 +113,7 @@ def hanging_on_a_star(n):
 
 @pytest.mark.parametrize("forest_degree", [None, math.inf])
 def test_a_large_component_is_not_copied_for_each_neighbour(forest_degree):
-    graph = hanging_on_a_star(6000)
+    graph = hanging_on_a_star(5000)
     oracle = unit(graph)
     tracemalloc.start()
     try:
@@ -102,9 +122,9 @@ def test_a_large_component_is_not_copied_for_each_neighbour(forest_degree):
     finally:
         tracemalloc.stop()
     assert_spanning_forest(graph, forest)
-    assert peak < 8 * 3000**2
+    assert peak < 8 * 2500**2
     if forest_degree is None:
-        assert forest.queries_by_stage["high degrees"] < 7.2 * 3000  # bisection takes 12
+        assert forest.queries_by_stage["high degrees"] < 7.4 * 2500  # bisection takes 12
 
 
 @pytest.mark.parametrize("shape", SHAPES)

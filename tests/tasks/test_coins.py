@@ -6,6 +6,7 @@ import pytest
 from support import WEIGHTS
 
 import cutquery as cq
+from cutquery.weighing import shares
 
 
 class Purse:
@@ -53,6 +54,13 @@ def test_a_true_promise_costs_no_more(law):
         for promise in ("integer", None)
     )
     assert promised <= 1.05 * plain
+
+
+def test_unit_coins_are_never_guessed(monkeypatch):
+    """These runs of 8 tempt a guess, which would fail when they all split at once."""
+    monkeypatch.delattr(shares, "Guesses")
+    heavy = {first + i for first in range(0, 8192, 128) for i in range(8)}
+    assert set(cq.weigh_coins(lambda s: len(heavy & s), range(8192), weights="unit").weights) == heavy
 
 
 def test_coins_are_shuffled_without_a_promise():

@@ -109,6 +109,15 @@ def test_one_false_answer_never_gives_a_false_graph(promise):
         assert caught.value.evidence
 
 
+def test_edges_that_do_not_add_up_to_a_vertex_s_cut_are_refused():
+    """Every set that holds vertex 0 is 2 heavier, as if it had an edge to a vertex that is not listed."""
+    graph = make_graph("random", "small", 40, seed=5)
+    cut = Counted(graph)
+    oracle = cq.Oracle(lambda members: cut(members) + 2 * (0 in members), graph)
+    with pytest.raises(cq.OracleError):
+        cq.reconstruct(oracle, "randomized", rng=5)
+
+
 def test_random_answers_end_in_an_error():
     rng = random.Random(6)
     oracle = cq.Oracle(lambda members: rng.randrange(50, 100), range(200), weights="unit")

@@ -5,7 +5,7 @@ import pytest
 
 from cutquery.algorithms.toolkit.steps import driven
 from cutquery.batches.batch import Batch
-from cutquery.weighing import shares
+from cutquery.weighing import guessing, shares
 from cutquery.weighing.halving import Piles, heavy_coins
 from cutquery.weighing.shares import Rules, Sharer
 
@@ -21,6 +21,7 @@ class Balance:
         assert all(len(set(self.groups[pools[i]])) == 1 for i in range(len(pools)))
         self.weighed |= {np.sort(pools[i]).tobytes() for i in range(len(pools))}
         self.rounds += len(pools) > 0
+        self.weighs_right = right
         return (yield Batch.of(pools))
 
     def impossible(self, pile):
@@ -136,6 +137,43 @@ def test_a_pile_is_as_old_as_the_levels_since_it_split(monkeypatch):
     everything = Piles(*np.array([[0], [0], [16], [7]]))
     driven(heavy_coins(everything, balance_for, Rules()), lambda batch: balances[-1].answers(batch))
     assert seen == [{7: 0}, {3: 0, 4: 0}, {3: 1, 4: 1}, {3: 2, 4: 2}]
+
+
+def weighings_to_settle(weights, left):
+    """For one slot of more places than any matrix that fits in a test."""
+    places, balance = np.arange(len(left)), Balance(left, np.zeros(len(left), int))
+    slot = guessing._Layer(balance, places[None], weights[None], (left << places).sum(keepdims=True), 0)
+    assert driven(slot.settle(), balance.answers).tolist() == [left.tolist()]
+    return len(balance.weighed)
+
+
+def test_a_distant_split_is_reached_by_growing_runs():
+    weights, left = np.full(50, 1001), np.zeros(50, int)
+    left[3] = 500
+    assert weighings_to_settle(weights, left) < 25
+
+
+def test_the_false_guesses_below_a_split_are_not_located():
+    """This split leaves no remainder, and makes every guess below it false."""
+    weights, left = np.full(30, 2**29), 2**29 * (np.arange(30) % 2)
+    left[29] = 0b10101010101010101010101010101
+    assert weighings_to_settle(weights, left) <= 3
+
+
+def test_errors_of_empty_and_full_guesses_cannot_cancel_in_a_run():
+    weights = np.full(12, 6)
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        left = np.where(np.arange(12) < 6, rng.integers(7, size=12), unsplit(weights, rng))
+        weighings_to_settle(weights, left)
+
+
+def test_with_errors_a_half_is_dropped_only_when_it_has_weighed_nothing():
+    balance = Balance(np.array([100, 100]), np.zeros(2, int))
+    steps = Sharer(Rules(noise=4)).halves(balance, np.array([102, 102]), np.zeros(2, int))
+    halves = {False: balance.left, True: np.array([0, 9])}
+    _, right = driven(steps, lambda batch: batch.pools.sums(halves[balance.weighs_right]))
+    assert right.tolist() == [0, 9]
 
 
 def test_right_guesses_are_proved_in_one_round():
