@@ -20,6 +20,7 @@ from cutquery.benchmark.graphs import WEIGHTS, make_graph
 from cutquery.benchmark.runs import checked_run
 from cutquery.files.edgelist import EdgeList
 from cutquery.numbers.declaration import Promise
+from cutquery.results import Subgraph
 
 SHAPES = ["path", "grid", "random10"]
 
@@ -120,7 +121,7 @@ def promises() -> Table:
     def coin_cost(law: str, promise: Promise, seed: int) -> int:
         return weighings(4096, np.random.default_rng(seed).choice(4096, 256, replace=False), law, promise)
 
-    def graph_cost(task: Callable[..., cq.Subgraph], law: str, promise: Promise, seed: int) -> int:
+    def graph_cost(task: Callable[..., Subgraph], law: str, promise: Promise, seed: int) -> int:
         oracle = cq.Oracle.from_graph(make_graph("random6", law, 400, seed), weights=promise)
         return task(oracle, "randomized", rng=seed).queries
 

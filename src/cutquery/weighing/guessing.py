@@ -18,7 +18,7 @@ from cutquery.weighing.balance import Balance, Weighing, heavy_members
 from cutquery.weighing.detecting import binary_places, widened_for_totals
 from cutquery.weighing.slots import SlotReader, rows_of
 
-# Layouts for up to this many piles are kept. They recur often, and all of them together take 40 MB.
+# Layouts for up to this many piles are kept. They recur often, and all of them together take 30 MB.
 _LARGEST_KEPT = 512
 # A slot's total adds up an error from each row. This many times that also covers the errors of the shares
 # that are taken off it. Too little would only send more piles to be weighed alone.
@@ -162,7 +162,7 @@ class _Layer:
             refuted = yield from self._slots_with_false_claims(is_claimed)
             if not len(refuted):
                 return self._shares
-            # One split can make every guess below it false. So it is sought from the top, and they are not.
+            # One split can make every guess below it false. Seeking it from the top spares locating those.
             self._is_refuted[refuted] = True
             self._is_known[~self._is_refuted] = True
 
