@@ -1,6 +1,6 @@
 """Measure the paper's claims, and rewrite the tables of docs/paper.md.
 
-python benchmarks/paper_claims.py            # all tables, in about five minutes
+python benchmarks/paper_claims.py            # all tables, in about three minutes
 python benchmarks/paper_claims.py coins      # only those named
 """
 
