@@ -4,10 +4,14 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from cutquery.algorithms.auto.method import auto
+from cutquery.algorithms.hints.claims import Claims
 from cutquery.algorithms.minimum_cut.contraction import Contraction
+from cutquery.algorithms.minimum_cut.learning import Learner
 from cutquery.algorithms.toolkit.findings import Edges, Findings
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, driven, relayed
+from cutquery.batches.sets import Sets
 
 
 def cuts_of(weights, masks):
@@ -64,6 +68,7 @@ def test_merging_keeps_a_minimum_cut_in_thousands_of_graphs_with_ties(noise):
         run(state.merge())
         least = lightest_by_brute_force(weights, np.arange(n))
         assert state.lower_bound() <= least
+        assert 0 < len(state.side) < n
         if least < state.target:
             assert lightest_by_brute_force(weights, state.part_of) == least
             merged += state.graph.n < n
@@ -87,6 +92,21 @@ def test_a_part_is_held_by_half_of_its_cut(weight, merges):
     state.add(edges_of((5, 0, weight)))
     run(state.merge())
     assert (state.part_of[5] == state.part_of[0]) == merges
+
+
+def test_half_of_a_cut_allows_for_its_error():
+    state, _ = opened(weighted(nx.complete_graph(9), 100), noise=4)
+    assert (state.graph.degrees < 800).any()
+    assert (state.holding_weights() >= 400).all()
+
+
+def test_the_promise_of_unit_weights_does_not_hold_for_merged_parts():
+    graph = weighted(nx.complete_graph(8), 2)
+    state, run = opened(graph)
+    learner = Learner(state, auto, Claims(*np.transpose(graph.edges), is_unit=True))
+    run(state._contract(Sets.of([[0, 1], *np.arange(2, 8)[:, None]])))
+    assert not learner._claims_among(np.arange(7)).is_unit
+    assert learner._claims_among(np.arange(1, 7)).is_unit
 
 
 def test_a_weight_measured_twice_counts_once_and_less_its_error():
