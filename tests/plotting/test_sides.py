@@ -3,7 +3,6 @@ import pytest
 
 import cutquery as cq
 from cutquery.plotting.sides import plot_sides
-from cutquery.tasks.minimum_cut import minimum_cut
 
 
 @pytest.mark.parametrize("weight", [2, 10**400], ids=["small", "beyond floats"])
@@ -11,7 +10,7 @@ def test_the_sides_lie_apart_with_their_labels(weight):
     graph = nx.union(nx.complete_graph("abc"), nx.complete_graph("vwxyz"))
     graph.add_edge("a", "z")
     nx.set_edge_attributes(graph, weight, "weight")
-    [axes] = plot_sides(minimum_cut(cq.Oracle.from_graph(graph), rng=1)).axes
+    [axes] = plot_sides(cq.minimum_cut(cq.Oracle.from_graph(graph), rng=1)).axes
     on_the_left = {text.get_text(): text.xy[0] < 0 for text in axes.texts}
     assert [label for label in graph if on_the_left[label]] == ["a", "b", "c"]
     assert on_the_left["3 vertices"] and not on_the_left["5 vertices"]

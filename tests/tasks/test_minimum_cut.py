@@ -12,7 +12,6 @@ from support import WEIGHTS, Counted, make_graph
 
 import cutquery as cq
 from cutquery.algorithms.minimum_cut import forecast, method
-from cutquery.tasks.minimum_cut import minimum_cut
 
 
 def true_minimum(graph):
@@ -86,14 +85,14 @@ TWO_CLUSTERS = clustered([20, 25], 0.6, 1, WEIGHTS["small"], seed=1)
 def test_small_graphs_with_ties():
     for seed in range(60):
         graph = with_ties(seed)
-        assert_minimum(graph, minimum_cut(Counted(graph).oracle(), rng=seed))
+        assert_minimum(graph, cq.minimum_cut(Counted(graph).oracle(), rng=seed))
 
 
 def test_small_graphs_with_ties_through_every_step(reckless):
     stages = Counter()
     for seed in range(100, 200):
         graph = with_ties(seed)
-        cut = minimum_cut(Counted(graph).oracle(weights=[None, "integer"][seed % 2]), rng=seed)
+        cut = cq.minimum_cut(Counted(graph).oracle(weights=[None, "integer"][seed % 2]), rng=seed)
         assert_minimum(graph, cut)
         stages.update(cut.queries_by_stage.keys())
     assert min(stages[name] for name in ("scout", "region", "absorb", "parts", "forest", "rest")) >= 2
@@ -103,7 +102,7 @@ def test_small_graphs_with_ties_through_every_step(reckless):
 def test_every_law_of_weights(law):
     graphs = [make_graph(shape, law, 32, 1) for shape in ("tree", "random", "cliques", "sparse")]
     for graph in [*graphs, clustered([15, 20, 12], 0.6, 1, WEIGHTS[law], seed=2)]:
-        cut = minimum_cut(Counted(graph).oracle(weights="unit" if law == "unit" else None), rng=1)
+        cut = cq.minimum_cut(Counted(graph).oracle(weights="unit" if law == "unit" else None), rng=1)
         if law in ("floats", "tenths"):
             assert_within_error(graph, cut)
             assert cut.complete and cut.error <= 1e-9
@@ -114,7 +113,7 @@ def test_every_law_of_weights(law):
 @pytest.mark.parametrize("weight", [3, 0.1, Fraction(1, 3), Decimal("0.10"), 10**400], ids=lambda w: type(w))
 def test_the_value_has_the_type_of_the_weights(weight):
     graph = clustered([15, 15], 1, 1, lambda _: weight, seed=1)
-    cut = minimum_cut(cq.Oracle.from_graph(graph), rng=1)
+    cut = cq.minimum_cut(cq.Oracle.from_graph(graph), rng=1)
     assert (cut.value, cut.lower_bound, type(cut.value)) == (2 * weight, 2 * weight, type(weight))
     assert "side of 15 vertices" in repr(cut)
     assert pickle.loads(pickle.dumps(cut)) == cut
@@ -123,7 +122,7 @@ def test_the_value_has_the_type_of_the_weights(weight):
 def test_a_vertex_without_edges_ends_the_run_at_once():
     graph = nx.complete_graph(range(1, 100))
     graph.add_node(0)
-    cut = minimum_cut(cq.Oracle(Counted(graph), range(100)))
+    cut = cq.minimum_cut(cq.Oracle(Counted(graph), range(100)))
     assert (cut.value, cut.side, cut.complete) == (0, {0}, True)
     assert cut.queries <= 7
 
@@ -131,27 +130,27 @@ def test_a_vertex_without_edges_ends_the_run_at_once():
 @pytest.mark.parametrize("law", ["unit", "wide", "floats"])
 def test_a_graph_that_is_not_connected_gives_zero(law):
     graph = clustered([30, 40], 0.5, 0, WEIGHTS[law], seed=3)
-    cut = minimum_cut(Counted(graph).oracle(), rng=1)
+    cut = cq.minimum_cut(Counted(graph).oracle(), rng=1)
     assert (cut.value, cut.lower_bound, len(cut.side)) == (0, 0, 30)
 
 
 @pytest.mark.parametrize("n", [0, 1])
 def test_fewer_than_two_vertices_are_refused(n):
     with pytest.raises(cq.InputError, match="at least two vertices"):
-        minimum_cut(cq.Oracle.from_graph(nx.empty_graph(n)))
+        cq.minimum_cut(cq.Oracle.from_graph(nx.empty_graph(n)))
 
 
 def test_a_function_that_is_no_cut_is_refused():
     arcs = nx.gnm_random_graph(30, 200, seed=1, directed=True).edges
     with pytest.raises(cq.OracleError, match="no undirected graph"):
-        minimum_cut(cq.Oracle(lambda S: sum(u in S and v not in S for u, v in arcs), range(30)), rng=1)
+        cq.minimum_cut(cq.Oracle(lambda S: sum(u in S and v not in S for u, v in arcs), range(30)), rng=1)
 
 
 @pytest.mark.parametrize("tolerance", [0.001, 0.03, 0.3, 3])
 def test_the_bounds_hold_under_the_worst_errors(tolerance, reckless):
     for seed in range(15):
         graph = with_ties(seed)
-        cut = minimum_cut(misreading(graph, lambda _: tolerance, seed, tolerance=tolerance), rng=seed)
+        cut = cq.minimum_cut(misreading(graph, lambda _: tolerance, seed, tolerance=tolerance), rng=seed)
         assert_within_error(graph, cut)
         if tolerance == 0.001:
             assert cut_of(graph, cut.side) == true_minimum(graph)
@@ -161,7 +160,7 @@ def test_the_bounds_hold_under_the_worst_errors(tolerance, reckless):
 @pytest.mark.parametrize("share", [1e-6, 0.01, 0.2])
 def test_the_bounds_hold_under_a_relative_tolerance(share):
     for seed, graph in enumerate([TWO_CLUSTERS, *map(with_ties, range(12))]):
-        cut = minimum_cut(
+        cut = cq.minimum_cut(
             misreading(graph, lambda true: share * true, seed, relative_tolerance=share), rng=seed
         )
         assert_within_error(graph, cut)
@@ -171,21 +170,21 @@ def test_the_bounds_hold_under_a_relative_tolerance(share):
 
 def test_a_promise_of_whole_weights_rounds_the_error_away():
     oracle = misreading(TWO_CLUSTERS, lambda _: 0.3, 1, tolerance=0.3, weights="integer")
-    assert_minimum(TWO_CLUSTERS, minimum_cut(oracle, rng=1))
+    assert_minimum(TWO_CLUSTERS, cq.minimum_cut(oracle, rng=1))
 
 
 def test_a_budget_of_any_size_gives_the_lightest_cut_asked_and_a_true_bound(reckless):
     graph = clustered([6, 7], 0.9, 1, WEIGHTS["small"], seed=4)
-    whole, least, bounds = minimum_cut(Counted(graph).oracle(), rng=1), true_minimum(graph), set()
+    whole, least, bounds = cq.minimum_cut(Counted(graph).oracle(), rng=1), true_minimum(graph), set()
     for budget in range(1, whole.queries):
         function = Counted(graph)
-        cut = minimum_cut(function.oracle(), rng=1, max_queries=budget)
+        cut = cq.minimum_cut(function.oracle(), rng=1, max_queries=budget)
         assert (cut.complete, cut.queries, len(function.asked)) == (False, budget, budget)
         assert cut.value == cut_of(graph, cut.side) == min(map(Counted(graph), function.asked))
         assert cut.value - cut.error == cut.lower_bound <= least
         bounds.add(cut.lower_bound)
     assert least in bounds
-    assert minimum_cut(Counted(graph).oracle(), rng=1, max_queries=whole.queries) == whole
+    assert cq.minimum_cut(Counted(graph).oracle(), rng=1, max_queries=whole.queries) == whole
 
 
 def test_budgets_through_every_step(reckless):
@@ -193,39 +192,39 @@ def test_budgets_through_every_step(reckless):
     for seed in range(5):
         graph = with_ties(seed)
         for oracle in Counted(graph).oracle(), misreading(graph, lambda _: 0.01, seed, tolerance=0.01):
-            for budget in range(1, minimum_cut(oracle, rng=seed).queries, 3):
-                cut = minimum_cut(oracle, rng=seed, max_queries=budget)
+            for budget in range(1, cq.minimum_cut(oracle, rng=seed).queries, 3):
+                cut = cq.minimum_cut(oracle, rng=seed, max_queries=budget)
                 assert_within_error(graph, cut)
                 partial_bounds += 0 < cut.lower_bound < true_minimum(graph) - 0.5
     assert partial_bounds
 
 
 def test_no_budget_gives_no_cut():
-    cut = minimum_cut(Counted(TWO_CLUSTERS).oracle(), max_queries=0)
+    cut = cq.minimum_cut(Counted(TWO_CLUSTERS).oracle(), max_queries=0)
     assert (cut.value, cut.side, cut.lower_bound, cut.complete) == (math.inf, frozenset(), 0, False)
 
 
 def test_a_journal_resumes_without_asking_any_set_twice(journal):
-    whole, function = minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1), Counted(TWO_CLUSTERS)
-    first = minimum_cut(function.oracle(), rng=1, journal=journal, max_queries=whole.queries // 2)
-    second = minimum_cut(function.oracle(), journal=journal)
+    whole, function = cq.minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1), Counted(TWO_CLUSTERS)
+    first = cq.minimum_cut(function.oracle(), rng=1, journal=journal, max_queries=whole.queries // 2)
+    second = cq.minimum_cut(function.oracle(), journal=journal)
     assert (first.complete, second.value, second.side) == (False, whole.value, whole.side)
     assert len(function.asked) - second.queries_by_stage["spot check"] <= whole.queries
 
 
 def test_workers_change_nothing():
     with ThreadPoolExecutor(3) as executor:
-        cut = minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1, executor=executor)
-    assert cut == minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1)
+        cut = cq.minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1, executor=executor)
+    assert cut == cq.minimum_cut(Counted(TWO_CLUSTERS).oracle(), rng=1)
 
 
 def test_an_earlier_cut_is_asked_first():
     oracle = Counted(TWO_CLUSTERS).oracle()
-    earlier = minimum_cut(oracle, rng=1)
+    earlier = cq.minimum_cut(oracle, rng=1)
     budget = len(TWO_CLUSTERS) + 7
-    assert minimum_cut(oracle, rng=2, max_queries=budget).value > earlier.value
+    assert cq.minimum_cut(oracle, rng=2, max_queries=budget).value > earlier.value
     for hint in earlier, TWO_CLUSTERS:
-        assert minimum_cut(oracle, rng=2, max_queries=budget, hint=hint).side == earlier.side
+        assert cq.minimum_cut(oracle, rng=2, max_queries=budget, hint=hint).side == earlier.side
 
 
 @pytest.mark.parametrize("law", ["unit", "wide"])
@@ -235,7 +234,7 @@ def test_a_right_hint_saves_queries_and_a_useless_one_costs_few(law):
     nx.set_edge_attributes(graph, {edge: WEIGHTS[law](rng) for edge in graph.edges}, "weight")
     oracle = cq.Oracle.from_graph(graph, weights="unit" if law == "unit" else None)
     hints = None, graph, nx.random_regular_graph(6, 150, seed=2)
-    plain, right, useless = (minimum_cut(oracle, rng=1, hint=hint) for hint in hints)
+    plain, right, useless = (cq.minimum_cut(oracle, rng=1, hint=hint) for hint in hints)
     assert plain.value == right.value == useless.value == true_minimum(graph)
     assert right.queries <= 0.8 * plain.queries
     assert useless.queries <= 1.1 * plain.queries
@@ -249,13 +248,13 @@ def test_no_hint_can_change_the_value(reckless):
         hint.add_weighted_edges_from((*rng.sample(list(graph), 2), 1) for _ in range(seed % 3))
         is_unit = all(weight == 1 for *_, weight in graph.edges(data="weight"))
         oracle = Counted(graph).oracle(weights="unit" if is_unit else None)
-        assert_minimum(graph, minimum_cut(oracle, rng=seed, hint=hint))
+        assert_minimum(graph, cq.minimum_cut(oracle, rng=seed, hint=hint))
 
 
 def test_a_hint_about_other_vertices_is_refused():
-    earlier = minimum_cut(cq.Oracle.from_graph(nx.path_graph("abc")))
+    earlier = cq.minimum_cut(cq.Oracle.from_graph(nx.path_graph("abc")))
     with pytest.raises(cq.InputError, match="not one of the vertices"):
-        minimum_cut(Counted(TWO_CLUSTERS).oracle(), hint=earlier)
+        cq.minimum_cut(Counted(TWO_CLUSTERS).oracle(), hint=earlier)
 
 
 @pytest.mark.parametrize(
@@ -271,4 +270,4 @@ def test_a_hint_about_other_vertices_is_refused():
 )
 def test_the_cost_beside_reconstruction(graph, most):
     oracle = Counted(graph()).oracle() if most == 0.3 else cq.Oracle.from_graph(graph())
-    assert minimum_cut(oracle, rng=1).queries <= most * cq.reconstruct(oracle, rng=1).queries
+    assert cq.minimum_cut(oracle, rng=1).queries <= most * cq.reconstruct(oracle, rng=1).queries

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import cutquery as cq
 from cutquery.cli.hidden_graph import oracle_options
 from cutquery.cli.options import (
     SectionedCommand,
@@ -42,12 +43,10 @@ def mincut(**given: Any) -> None:
     Example:
       cutquery mincut edges.csv --output sides.csv --plot sides.png
     """
-    from cutquery.tasks.minimum_cut import minimum_cut
-
     if given["output"] is not None and not given["output"].lower().endswith((".csv", ".json")):
         raise InputError(f"cannot write a cut to {given['output']!r}: end its name in .csv or .json")
     check_destinations(given)
-    cut, _ = run(minimum_cut, given)
+    cut, _ = run(cq.minimum_cut, given)
     report_minimum_cut(cut, given)
     exit_if_stopped(cut.complete)
 

@@ -74,4 +74,6 @@ def _title(cut: MinimumCut) -> str:
 
 def _rounded(number: Number) -> str:
     """Nine digits, even of a number that no float can hold."""
+    if isinstance(number, float):
+        return f"{number:.9g}"
     return f"{Context(prec=9).divide(*number.as_integer_ratio()):g}"

@@ -13,7 +13,7 @@ from cutquery.batches.arrays import Indices, Reals
 from cutquery.batches.sets import Sets
 
 # One edge is sampled for this many vertices, within these limits. Each costs a binary search.
-_VERTICES_A_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 10, 3, 12
+_VERTICES_A_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 25, 3, 12
 # The measured queries of a reconstruction, for each edge and each vertex, and of a forest, for each vertex.
 _EDGE_PRICE, _VERTEX_PRICE, _FOREST_PRICE = 2.5, 3, 5
 # A region is chosen so that its typical part has this many times the target inside it, and one edge more.
