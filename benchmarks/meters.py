@@ -31,14 +31,16 @@ def one_run(n: int, declared: float, noise: Noise, seed: int) -> tuple[str, cq.F
 
     try:
         forest = cq.spanning_forest(cq.Oracle.from_mask(reading, n, relative_tolerance=declared), rng=seed)
+    except cq.PrecisionError:
+        return "too light", None
     except cq.OracleError:
-        return "error", None
+        return "contradiction", None
     is_right = all(graph.has_edge(a, b) for a, b, _ in forest.edges)
     is_whole = len(forest.components) == nx.number_connected_components(graph)
     return "right" if is_right and is_whole else "wrong", forest
 
 
-COLUMNS = ["Right", "Error raised", "Wrong", "Queries a vertex", "Rounds"]
+COLUMNS = ["Right", "`PrecisionError`", "Other error", "Wrong", "Queries a vertex", "Rounds"]
 
 
 def figures(n: int, declared: float, noise: Noise) -> list[object]:
@@ -46,7 +48,7 @@ def figures(n: int, declared: float, noise: Noise) -> list[object]:
     outcomes = Counter(outcome for outcome, _ in runs)
     costs = [(forest.queries / n, forest.rounds) for _, forest in runs if forest is not None]
     means = [f"{mean:.1f}" for mean in np.mean(costs, axis=0)] if costs else ["", ""]
-    return [outcomes["right"], outcomes["error"], outcomes["wrong"], *means]
+    return [outcomes["right"], outcomes["too light"], outcomes["contradiction"], outcomes["wrong"], *means]
 
 
 def percent(share: float) -> str:

@@ -226,3 +226,37 @@ def test_rounded_weights_are_within_their_bounds(weighted_method, dtype):
         assert len(forest.components) == nx.number_connected_components(graph)
         for (u, v, weight), bound in zip(forest.edges, forest.weight_errors, strict=True):
             assert abs(weight - graph[u][v]["weight"]) <= min(bound, 1.5 * forest.resolution)
+
+
+@pytest.mark.parametrize("flaw", ["differences of large sums", "six decimal places"])
+def test_undeclared_errors_do_not_join_two_components(flaw):
+    for seed in range(40):
+        shape, size = ["tree", "dense"][seed % 2], 2 + seed // 2 % 4
+        graph = nx.disjoint_union_all(make_graph(shape, "floats", size, seed + i) for i in range(2))
+        is_rounded = flaw == "six decimal places"
+        cut = (
+            summing(graph, convert=lambda x: round(x, 6)) if is_rounded else quadratic_form(graph, signs=True)
+        )
+        oracle = cq.Oracle.from_mask(lambda x, cut=cut: abs(cut(x)), len(graph))
+        try:
+            forest = cq.spanning_forest(oracle, "search", rng=seed)
+        except cq.OracleError as error:
+            assert "tolerance" in str(error)
+            forest = getattr(error, "partial", None)
+        assert forest is None or all(graph.has_edge(u, v) for u, v, _ in forest.edges)
+
+
+def test_a_light_weight_from_differences_of_large_sums_is_within_its_bound():
+    graph = make_graph("random", "floats", 30, seed=3)
+    graph.add_edge(0, 30, weight=1e-9)
+    graph.add_edge(30, 31, weight=1e-9)
+    forest = cq.spanning_forest(cq.Oracle.from_mask(quadratic_form(graph, signs=True), 32), rng=3)
+    for (u, v, weight), bound in zip(forest.edges, forest.weight_errors, strict=True):
+        assert abs(weight - graph[u][v]["weight"]) <= bound
+
+
+def test_an_error_of_over_a_half_is_not_rounded_away():
+    graph, rng = reweighed(nx.cycle_graph(20), lambda u, v: 10), random.Random(0)
+    noisy = summing(graph, convert=lambda answer: answer + rng.choice([-0.6, 0.6]))
+    forest = cq.spanning_forest(cq.Oracle.from_mask(noisy, 20, weights="integer", tolerance=0.6), rng=0)
+    assert_right(graph, forest, within=0.1)

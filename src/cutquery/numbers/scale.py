@@ -45,8 +45,8 @@ _KEPT_BY_A_DIFFERENCE = Fraction(3, 8)
 _FEWEST_ROUNDINGS = 4
 # Roundings never all reach their bounds at once, but an edge of just that weight is common in exact doubles.
 _SHORT_OF_A_TIE = 1 - Fraction(1, 2**20)
-# A weight this many times the bound on any answer's error is not worth the time of a finer bound of its own.
-_FAR_ABOVE_ERROR = 1000
+# A weight this many times the bound on any answer's error keeps that bound, which holds for more oracles.
+_FAR_ABOVE_ERROR = 16
 # Rounding to the grid moves an amount by less than this.
 _GRID_ERROR = 2
 
@@ -200,10 +200,6 @@ class Scale:
                 return np.asarray(2 * halves, self._dtype)
         ratios = (answer.as_integer_ratio() for answer in answers)
         return np.array([2 * _nearest(p * numerator, q * denominator) for p, q in ratios], self._dtype)
-
-    def cross(self, a: Answer, b: Answer, union: Answer) -> Fraction:
-        """The amount between two sets, straight from their answers and so finer than the grid."""
-        return (exact(a) + exact(b) - exact(union)) * self._factor / 2
 
     def amount(self, answer: Answer) -> Fraction:
         """An answer as an amount that no grid has rounded."""

@@ -120,3 +120,29 @@ def test_a_tolerance_is_owned_up_to():
     assert outcome_of(oracle, edges) == "said"
     forest = cq.spanning_forest(oracle, rng=0)
     assert (len(forest.components), forest.missing_below) == (2, pytest.approx(0.2))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("shape", ["tree", "path", "star", "grid"])
+def test_errors_that_follow_the_whole_graph_are_no_missing_edges(dtype, shape):
+    for n, seed in (10, 0), (24, 0), (24, 1), (60, 0), (150, 1):
+        graph = make_graph(shape, "floats" if dtype is np.float64 else "tenths", n, seed)
+        laplacian = nx.laplacian_matrix(graph, range(len(graph))).toarray().astype(dtype)
+
+        def cut(mask, laplacian=laplacian):
+            signs = (2 * mask - 1).astype(dtype)
+            return signs @ laplacian @ signs / 4
+
+        found = cq.reconstruct(cq.Oracle.from_mask(cut, len(graph)), rng=0)
+        assert nx.utils.edges_equal(found.to_networkx().edges, graph.edges)
+
+
+def test_edges_that_weigh_more_than_their_vertex():
+    cut = Counted(nx.cycle_graph(80))
+
+    def misread(members):
+        return 100 * cut(members) - 10 * (members == {39, 40})
+
+    with pytest.raises(cq.PrecisionError, match="do not add up") as caught:
+        cq.reconstruct(cq.Oracle(misread, range(80), tolerance=1), rng=0)
+    assert caught.value.evidence == (({39}, 200),)

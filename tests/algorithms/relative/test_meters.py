@@ -216,20 +216,27 @@ def test_a_journal_resumes_though_the_meter_never_reads_the_same(task, journal):
 
 
 @pytest.mark.parametrize(
-    ("mistake", "promise"),
+    ("misread", "promise", "message"),
     [
-        (lambda graph, S: sum(d for _, d in graph.degree(S, "weight")), None),
-        (lambda graph, S: nx.cut_size(graph, S, weight="weight") * (1.3 if len(S) == 2 else 1), None),
-        (lambda graph, S: nx.cut_size(graph, S, weight="weight") * (0.7 if len(S) == 2 else 1), None),
-        (lambda graph, S: nx.cut_size(graph, S, weight="weight") + 0.5 * (len(S) == 2), "integer"),
+        (lambda cut, size: cut * (1 + size / 50), None, "the first four should add up"),
+        (lambda cut, size: cut * (1.05 if size == 2 else 1), None, "must lie between"),
+        (lambda cut, size: cut + 0.5 * (size == 2), "integer", "whole weights were promised"),
     ],
 )
-def test_answers_beyond_the_declared_error_are_told_apart_from_too_little_precision(mistake, promise):
-    graph = sparse(120, seed=9)
-    oracle = cq.Oracle(lambda S: mistake(graph, S), graph, relative_tolerance=0.002, weights=promise)
-    with pytest.raises(cq.OracleError, match=r"fit no undirected graph|whole weights") as caught:
+def test_answers_beyond_the_declared_error(misread, promise, message):
+    cut = Counted(sparse(120, seed=9))
+    oracle = cq.Oracle(
+        lambda S: misread(cut(S), len(S)), range(120), relative_tolerance=0.002, weights=promise
+    )
+    with pytest.raises(cq.OracleError, match=message):
         cq.spanning_forest(oracle, rng=9)
-    assert not isinstance(caught.value, cq.PrecisionError)
+
+
+def test_an_edge_that_weighs_more_than_its_end():
+    cut = Counted(nx.path_graph(12))
+    oracle = cq.Oracle(lambda S: cut(S) * (0.8 if {0, 1} == S else 1), range(12), relative_tolerance=0.01)
+    with pytest.raises(cq.OracleError, match="weigh more than its cut"):
+        cq.spanning_forest(oracle, rng=0)
 
 
 def test_readings_in_single_precision_get_their_rounding_too():

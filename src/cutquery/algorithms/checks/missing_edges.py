@@ -8,19 +8,26 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from heapq import nlargest
+from heapq import nlargest, nsmallest
+from itertools import pairwise
 
 import numpy as np
 
 from cutquery.algorithms.checks.precision import Precision, Unexplained
+from cutquery.algorithms.checks.sanity import identity_gap, identity_sets
 from cutquery.algorithms.toolkit.findings import Findings
 from cutquery.algorithms.toolkit.steps import Steps, together
-from cutquery.batches.arrays import indices
+from cutquery.batches.arrays import Indices, indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 
 # A vertex that lacks weight is weighed against this many others. More would find more, and give up later.
 _PARTNERS = 32
+# Errors can cancel in one trial of the identity. Each further one costs three queries.
+_TRIALS = 8
+# In doubles, or once answers are seen to round, a sum is allowed this many times its terms, for oracles that
+# do more than add, such as x'Lx. More would raise fewer errors, both false and true.
+_LEEWAY = 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,11 @@ class _Balance:
     def beyond_error(self, sign: int) -> list[int]:
         """The vertices that lack weight (1), or have too much (-1)."""
         return [v for v, error in enumerate(self.errors) if sign * self.unexplained[v] > error]
+
+    def seekers(self, degrees: list[Fraction]) -> list[int]:
+        """Those that lack weight, or may: the errors of many edges add up, so one pair can show more."""
+        limits = (min(error, 2 * self.error_of(d, 1)) for d, error in zip(degrees, self.errors, strict=True))
+        return [v for v, limit in enumerate(limits) if self.unexplained[v] > limit]
 
     def most_missing(self) -> Fraction:
         """An edge has two ends, so the vertex with the most room cannot hold it alone."""
@@ -54,11 +66,7 @@ def find_missing_edges(found: Findings, precision: Precision) -> Steps[Fraction]
         lacking = balance.beyond_error(1)
         for vertex in [*balance.beyond_error(-1), *sorted(given_up.intersection(lacking))][:1]:
             raise Unexplained(indices([vertex]))
-        # The errors of many edges add up, so one pair may prove an edge where the balance does not.
-        hopeful = [
-            v for v, degree in enumerate(degrees) if balance.unexplained[v] > 2 * balance.error_of(degree, 1)
-        ]
-        if not (seekers := sorted({*lacking, *hopeful} - given_up)):
+        if not (seekers := [v for v in balance.seekers(degrees) if v not in given_up]):
             return balance.most_missing()
         given_up.update((yield from _add_edges(found, degrees, balance, seekers)))
 
@@ -83,17 +91,45 @@ def _balance(found: Findings, degrees: list[Fraction], precision: Precision) -> 
             totals[b] += of_degrees[a] + error
         return [total / 2 for total in totals]
 
-    if precision.has_few_digits and min(unexplained, default=0) >= 0:
-        sums = [(pair, edges_at[a] + edges_at[b] - 2) for (a, b), pair in zip(ends, pairs, strict=True)]
-    else:  # allow for a pair's cut that was computed as two degrees less their edge, as in x'Lx
-        sums = [(degrees[a] + degrees[b], edges_at[a] + edges_at[b]) for a, b in ends]
-    of_degrees = list(map(precision.summing_error, degrees, edges_at))
-    summing = errors(of_degrees, [precision.summing_error(total, terms) for total, terms in sums])
-    balance = _Balance(unexplained, summing, precision.summing_error_of)
-    if not balance.beyond_error(-1):
-        return balance
+    def summing(leeway: int) -> _Balance:
+        terms_in_pairs = [leeway * (edges_at[a] + edges_at[b] - 2) for a, b in ends]
+        of_pairs = list(map(precision.summing_error, pairs, terms_in_pairs))
+        of_degrees = list(map(precision.summing_error, degrees, (leeway * count for count in edges_at)))
+        # Doubles have digits to spare, so a new edge can be asked to stand clear of the widest errors.
+        clear_of = precision.summing_error_of if precision.has_few_digits else precision.error_of
+        return _Balance(unexplained, errors(of_degrees, of_pairs), clear_of)
+
+    strict = summing(1 if precision.has_few_digits else _LEEWAY)
+    if not strict.beyond_error(-1):
+        gaps = yield from _identity_gaps(strict.seekers(degrees), degrees, edges_at, precision)
+        if all(gap <= allowed for gap, allowed in gaps):
+            return summing(_LEEWAY) if any(gap for gap, _ in gaps) else strict
     widest = errors([precision.error_of(d, 1) for d in degrees], [precision.error_of(p, 2) for p in pairs])
     return _Balance(unexplained, widest, precision.error_of)
+
+
+def _identity_gaps(
+    seekers: list[int], degrees: list[Fraction], edges_at: list[int], precision: Precision
+) -> Steps[list[tuple[Fraction, Fraction]]]:
+    """For a few trials of the identity at a seeker, the gap, and what plain sums could make of it.
+
+    Differences of large sums can make every vertex lack weight, but they break the identity as well.
+    """
+    if not seekers:
+        return []
+    a = min(seekers, key=degrees.__getitem__)
+    others = (v for v, degree in enumerate(degrees) if degree > 0 and v != a)
+    lightest = indices(nsmallest(_TRIALS + 1, others, key=degrees.__getitem__))[:, None]
+    trials = [identity_sets(indices([a]), b, c, np.append(a, [b, c])) for b, c in pairwise(lightest)]
+    gaps = []
+    for sets, answers in zip(trials, (yield from together(map(_answers, trials))), strict=True):
+        terms = (sum(edges_at[v] + 1 for v in members) for members in sets)  # each may lack an edge
+        gaps.append((identity_gap(answers), sum(map(precision.summing_error, answers, terms), Fraction(0))))
+    return gaps
+
+
+def _answers(sets: list[Indices]) -> Steps[list[Fraction]]:
+    return list((yield Batch.of(Sets.of(sets))))
 
 
 def _add_edges(
