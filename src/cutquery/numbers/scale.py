@@ -150,11 +150,11 @@ class Scale:
             rounding += abs(answer) / 2**kept_digits + self._largest / 2**self._digits
         return min(self._error, self._declared_error(answer) + rounding)
 
-    def summing_error(self, answer: Fraction, terms: int) -> Fraction:
+    def summing_error(self, answer: Fraction, terms: int, leeway: int = 1) -> Fraction:
         """A tighter one, for an answer that is a plain sum of `terms` weights. Even one may be rounded."""
         if self._digits is None:
             return self._declared_error(answer)
-        roundings = min(max(terms - 1, 1), most_roundings(self._digits))
+        roundings = min(leeway * max(terms - 1, 1), most_roundings(self._digits))
         return self._declared_error(answer) + roundings * one_rounding(self._digits, answer) * _SHORT_OF_A_TIE
 
     def summing_error_of(self, answer: Fraction, size: int) -> Fraction:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest, nsmallest
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -25,8 +25,8 @@ from cutquery.batches.sets import Sets
 _PARTNERS = 32
 # Errors can cancel in one trial of the identity. Each further one costs three queries.
 _TRIALS = 8
-# In doubles, or once answers are seen to round, a sum is allowed this many times its terms, for oracles that
-# do more than add, such as x'Lx. More would raise fewer errors, both false and true.
+# In doubles, or once answers are seen to round, a sum is allowed this many times its roundings, for oracles
+# that do more than add, such as x'Lx. More would raise fewer errors, both false and true.
 _LEEWAY = 3
 
 
@@ -92,15 +92,19 @@ def _balance(found: Findings, degrees: list[Fraction], precision: Precision) -> 
         return [total / 2 for total in totals]
 
     def summing(leeway: int) -> _Balance:
-        terms_in_pairs = [leeway * (edges_at[a] + edges_at[b] - 2) for a, b in ends]
-        of_pairs = list(map(precision.summing_error, pairs, terms_in_pairs))
-        of_degrees = list(map(precision.summing_error, degrees, (leeway * count for count in edges_at)))
+        terms_in_pairs = [edges_at[a] + edges_at[b] - 2 for a, b in ends]
+        of_pairs = list(map(precision.summing_error, pairs, terms_in_pairs, repeat(leeway)))
+        of_degrees = list(map(precision.summing_error, degrees, edges_at, repeat(leeway)))
         # Doubles have digits to spare, so a new edge can be asked to stand clear of the widest errors.
         clear_of = precision.summing_error_of if precision.has_few_digits else precision.error_of
         return _Balance(unexplained, errors(of_degrees, of_pairs), clear_of)
 
     strict = summing(1 if precision.has_few_digits else _LEEWAY)
-    if not strict.beyond_error(-1):
+    # Doubles are held to their last digits only where no vertex shows that anything has rounded.
+    may_be_plain = (
+        not strict.beyond_error(-1) if precision.has_few_digits else min(unexplained, default=0) >= 0
+    )
+    if may_be_plain:
         gaps = yield from _identity_gaps(strict.seekers(degrees), degrees, edges_at, precision)
         if all(gap <= allowed for gap, allowed in gaps):
             return summing(_LEEWAY) if any(gap for gap, _ in gaps) else strict

@@ -14,8 +14,8 @@ class Precision(Protocol):
     def error_of(self, answer: Fraction, size: int) -> Fraction:
         """The bound on the error of the answer for a set of `size` vertices."""
 
-    def summing_error(self, answer: Fraction, terms: int) -> Fraction:
-        """A tighter one, for an answer that is a plain sum of `terms` weights."""
+    def summing_error(self, answer: Fraction, terms: int, leeway: int = 1) -> Fraction:
+        """A tighter one, for a plain sum of `terms` weights, each rounded `leeway` times."""
 
     def summing_error_of(self, answer: Fraction, size: int) -> Fraction:
         """That for a plain sum of as many weights as can leave `size` vertices, with some room to spare."""
