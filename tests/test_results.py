@@ -14,7 +14,7 @@ def one_edge(weight):
     return cq.spanning_forest(cq.Oracle.from_graph(nx.Graph([("a", 1, {"weight": weight})])))
 
 
-@pytest.mark.parametrize("task", [cq.spanning_forest, cq.is_connected, cq.reconstruct])
+@pytest.mark.parametrize("task", [cq.spanning_forest, cq.components, cq.is_connected, cq.reconstruct])
 def test_a_result_is_a_value(task):
     result = task(cq.Oracle.from_graph(nx.path_graph([1, "1", (1, 2), 2.5])))
     assert len({result, pickle.loads(pickle.dumps(result))}) == 1
@@ -56,3 +56,31 @@ def test_mistaken_options_are_named():
     ]:
         with pytest.raises(cq.InputError, match=cause):
             cq.spanning_forest(oracle, **options)
+
+
+def test_results_become_tables():
+    oracle = cq.Oracle.from_graph(nx.Graph([(1, 2.5, {"weight": 2**70}), ("x", "y")]))
+    edges = cq.spanning_forest(oracle, rng=0).to_pandas()
+    assert list(edges) == ["source", "target", "weight"]
+    rows = {(frozenset(map(repr, row[:2])), row[2]) for row in edges.itertuples(index=False)}
+    assert rows == {(frozenset({"1", "2.5"}), 2**70), (frozenset({"'x'", "'y'"}), 1)}
+    assert cq.components(oracle).to_pandas().to_dict("list") == {
+        "vertex": [1, 2.5, "x", "y"],
+        "component": [0, 0, 1, 1],
+    }
+    assert len(cq.is_connected(oracle).to_pandas()["witness"]) == 2
+    coins = cq.weigh_coins(lambda chosen: 3 * ("b" in chosen), "abc")
+    assert coins.to_pandas().to_dict("list") == {"coin": ["b"], "weight": [3]}
+    assert cq.spanning_forest(cq.Oracle.from_graph(nx.empty_graph(2))).to_pandas().shape == (0, 3)
+
+
+def test_a_notebooks_table_is_small_and_keeps_labels_as_text():
+    graph = nx.path_graph(f"<b>{i}</b>" for i in range(50))
+    table = cq.spanning_forest(cq.Oracle.from_graph(graph))._repr_html_()
+    assert table.count("<tr>") == 12
+    assert "&lt;b&gt;" in table and "<b>" not in table
+
+
+def test_an_unknown_option_is_named():
+    with pytest.raises(TypeError, match="max_querys"):
+        cq.spanning_forest(cq.Oracle.from_graph(nx.path_graph(3)), max_querys=3)

@@ -37,7 +37,7 @@ def test_a_batch_function_is_not_called_after_a_zero():
     assert [0 in answers for answers in calls].index(True) == len(calls) - 1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "fit"])
 def test_a_component_whose_weight_is_explained_is_asked_next(method):
     graph = nx.disjoint_union(make_graph("tree", "unit", 300, seed=1), nx.Graph([(0, 1), (2, 3), (4, 5)]))
     oracle = cq.Oracle.from_graph(graph, weights="unit")

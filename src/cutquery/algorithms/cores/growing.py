@@ -23,7 +23,14 @@ _HITS_A_POOL = 0.7
 _LOOSE_SHARE = 0.95
 # A young core never pays. It will if it spreads like a tree with many branches: each member has so many edges
 # out of it, and the edges inside are not many more than a tree's. Lattices and cliques fail one or the other.
-_LEAST_EDGES_OUT, _MOST_EDGES_INSIDE = 3.5, 1.6
+_LEAST_EDGES_OUT, _MOST_EDGES_INSIDE = 3.5, 1.4
+# Once so many members are paid for, fewer edges out make it worth going on.
+_PAID_FOR, _LEAST_EDGES_OUT_LATER = 20, 2
+# About what a forest pays for an edge, beside the degrees.
+_WORTH_OF_A_MEMBER = 4
+# Probes stop once the latest have cost this many queries a vertex beyond their worth. Less would give up on
+# a few unlucky waves, and more would waste several hundredths of a forest's cost on graphs of many clusters.
+_MOST_LOSS = 0.1
 # Lighter amounts are all alike to the plans, so that no float overflows.
 _LEAST_SHARE = 1e-100
 
@@ -40,12 +47,13 @@ class Core:
         self._heaviest = problem.degrees.max()
         self._degrees = self._shares(problem.degrees)
         self._edge_weights: list[float] = []
+        self._loss = 0
 
     def grow(self) -> Steps[None]:
         """One wave. It adds no member if the core is closed, or if no way to find one is worth its price."""
         core, size = Sets.of([self.members]), len(self.members)
         [cut] = self._shares((yield from staged("core", cuts(self._problem, core))))
-        if not cut or not len(self.waiting):
+        if not cut or not len(self.waiting) or self._loss > _MOST_LOSS * self._problem.n:
             return
         share_into_core = min(cut / self._degrees[self.waiting].sum(), 1)
         # Until edges have been found, the first member is taken to have as many as a wave looks for.
@@ -61,7 +69,8 @@ class Core:
 
     def _spreads(self, cut: float, edge_weight: float) -> bool:
         size, inside = len(self.members), (self._degrees[self.members].sum() - cut) / 2
-        has_branches = cut / edge_weight >= _LEAST_EDGES_OUT * size
+        edges_out = _LEAST_EDGES_OUT if size < _PAID_FOR else _LEAST_EDGES_OUT_LATER
+        has_branches = cut / edge_weight >= edges_out * size
         return bool(has_branches and inside / edge_weight <= _MOST_EDGES_INSIDE * size)
 
     def _search(self, core: Sets, neighbours: Reals, wanted: float) -> Steps[None]:
@@ -78,6 +87,7 @@ class Core:
         tried = self.waiting[: max(count, pool_size)]
         pools = Sets.by_label(np.arange(len(tried)) // pool_size, tried)
         joined = yield from absorb_pools(self._problem, core, pools)
+        self._loss = max(self._loss + len(pools) - _WORTH_OF_A_MEMBER * len(joined), 0)
         self._admit(joined, len(tried))
 
     def _admit(self, joined: Indices, tried: int) -> None:

@@ -8,7 +8,7 @@ from cutquery.algorithms.cores.growing import Core
 from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.algorithms.toolkit.measure import pair_weights
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
-from cutquery.algorithms.toolkit.steps import Meter, Steps, staged
+from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.algorithms.toolkit.views import contracted
 from cutquery.batches.arrays import Indices
 from cutquery.batches.sets import Sets
@@ -16,14 +16,9 @@ from cutquery.batches.sets import Sets
 # Among fewer vertices, the trial of a core is a large share of a whole forest's cost, and of its rounds.
 _FEWEST_VERTICES = 64
 # Another core is tried only after one that took this share of the vertices, and while as many are left.
-_SHARE_WORTH_ANOTHER = 1 / 25
-# What a forest pays for an edge, beside the degrees, on the graphs where it pays least.
-_WORTH_OF_A_MEMBER = 4
-# A core is given up when its latest waves have cost this many queries a vertex beyond its worth, which is
-# a few hundredths of a forest's cost. Less would give up on random graphs of mean degree 6. A small graph
-# is allowed the second figure in all.
-_MOST_LOSS, _MOST_LOSS_IF_SMALL = 0.16, 160
-# Cores probe single vertices, which is wasted once a hint has left under this share of them as components.
+_SHARE_WORTH_ANOTHER = 1 / 8
+# With more than this share of the vertices apart, the graph is still taken as it is: cores probe its single
+# vertices, and a small core is not contracted, since it would mislead the method as a false hub.
 _LEAST_SHARE_APART = 0.75
 # Pairs asked to tell whether the labels follow the edges. More would err less, and cost every graph.
 _TRIAL_PAIRS = 8
@@ -33,9 +28,7 @@ def cores_first(method: Algorithm[None], problem: Problem) -> Steps[None]:
     # A stream of its own, so that the method runs as it would without cores.
     rng = np.random.default_rng(0)
     live = np.flatnonzero(problem.degrees > problem.cross_noise)
-    is_worth = (
-        len(live) >= _FEWEST_VERTICES and problem.found.partition.count >= _LEAST_SHARE_APART * problem.n
-    )
+    is_worth = len(live) >= _FEWEST_VERTICES and _is_mostly_apart(problem)
     if is_worth and not (yield from staged("nearby", _labels_follow_edges(problem, live, rng))):
         shuffled = rng.permutation(live)
         yield from _grow_cores(problem, shuffled[np.argsort(-problem.degrees[shuffled], kind="stable")])
@@ -45,7 +38,7 @@ def cores_first(method: Algorithm[None], problem: Problem) -> Steps[None]:
 def on_components(method: Algorithm[None], problem: Problem) -> Steps[None]:
     """Run the method with each component as one vertex, so that it never looks for an edge's end in one."""
     found = problem.found
-    if found.partition.count == problem.n:
+    if _is_mostly_apart(problem):
         return (yield from method(problem))
     parts = found.partition.parts()
     view, leaders = (
@@ -60,12 +53,16 @@ def on_components(method: Algorithm[None], problem: Problem) -> Steps[None]:
     yield from view.run(method, unite)
 
 
+def _is_mostly_apart(problem: Problem) -> bool:
+    return problem.found.partition.count >= _LEAST_SHARE_APART * problem.n
+
+
 def _grow_cores(problem: Problem, heaviest_first: Indices) -> Steps[None]:
     worth_another, waiting = _SHARE_WORTH_ANOTHER * len(heaviest_first), heaviest_first
     while len(waiting) >= max(_FEWEST_VERTICES, worth_another):
         core = Core(problem, waiting)
         yield from _grow(problem, core)
-        if len(core.members) < max(worth_another, math.sqrt(problem.n)):
+        if len(core.members) < worth_another:
             return
         waiting = waiting[np.isin(waiting, core.waiting)]
 
@@ -75,12 +72,10 @@ def _grow(problem: Problem, core: Core) -> Steps[None]:
 
     So a smaller core is dropped, and the method then takes just the course that it takes for a forest.
     """
-    allowed, united = max(_MOST_LOSS * problem.n, _MOST_LOSS_IF_SMALL), 1
-    size = loss = 0
-    while size < len(core.members) and loss <= allowed:
-        size, meter = len(core.members), Meter()
-        yield from meter.watching(core.grow())
-        loss = max(loss + meter.queries - _WORTH_OF_A_MEMBER * (len(core.members) - size), 0)
+    size, united = 0, 1
+    while size < len(core.members):
+        size = len(core.members)
+        yield from core.grow()
         if len(core.members) >= math.sqrt(problem.n):
             problem.found.partition.unite_each(Sets.of([core.members[united - 1 :]]))
             united = len(core.members)
