@@ -1,7 +1,7 @@
 """Measure the methods, and rewrite the tables of docs/benchmarks.md and the README's plot.
 
 python benchmarks/report.py                 # everything, in about 20 minutes
-python benchmarks/report.py suite growth    # only the tables named
+python benchmarks/report.py suite growth    # only the tables named; `scale` takes half of the time
 """
 
 import resource
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from statistics import geometric_mean
 
@@ -20,11 +21,12 @@ from cutquery.benchmark.graphs import SHAPES, make_graph
 from cutquery.benchmark.plot import plot_rows
 from cutquery.benchmark.runs import checked_run, fault_in, run_all
 
-N = 8192
+N, SMALL_N = 8192, 1500
 SUITE = list(SHAPES)[:8]
 LAWS = ["unit", "small", "mid", "wide"]
 
 
+@cache
 def run(shape: str, law: str, method: str = "auto", n: int = N, **options: bool) -> tuple[float, int]:
     """Queries a vertex, and rounds."""
     [row] = run_all([method], [shape], [law], [n], [1], **options)
@@ -44,13 +46,10 @@ def suite() -> Table:
 
 def shapes() -> Table:
     yield ["Graph", "n", "unit", "wide", "`search`"]
-    for shape, n in [*((shape, N) for shape in list(SHAPES)[8:-1]), ("random700", 1024), ("complete", 1024)]:
-        yield [
-            shape,
-            n,
-            *(run(shape, law, n=n)[0] for law in ("unit", "wide")),
-            run(shape, "wide", "search", n)[0],
-        ]
+    sparse = [(shape, N) for shape in ("star", "ladder", "geometric", "tiny", "barbell")]
+    for shape, n in [*sparse, ("random700", 1024), ("complete", 1024)]:
+        tuned = (run(shape, law, n=n)[0] for law in ("unit", "wide"))
+        yield [shape, n, *tuned, run(shape, "wide", "search", n)[0]]
 
 
 def weights() -> Table:
@@ -62,11 +61,17 @@ def weights() -> Table:
         yield [law, *(run(shape, law)[0] for shape in chosen)]
 
 
+def lifelike() -> Table:
+    yield ["Graph", "Weights", "`auto`", "Rounds", "`search`"]
+    for shape, law in ("teams", "shared"), ("teams", "unit"), ("hubs", "traffic"), ("hubs", "heavy-tailed"):
+        yield [shape, law, *run(shape, law, n=SMALL_N), run(shape, law, "search", SMALL_N)[0]]
+
+
 def labels() -> Table:
     chosen = ["path", "grid", "ladder", "cliques", "tiny", "geometric", "tree"]
     yield ["Labels", *chosen]
-    for name, shuffle in ("shuffled", True), ("in order", False):
-        yield [name, *(run(shape, "unit", shuffle=shuffle)[0] for shape in chosen)]
+    yield ["shuffled", *(run(shape, "unit")[0] for shape in chosen)]
+    yield ["in order", *(run(shape, "unit", shuffle=False)[0] for shape in chosen)]
 
 
 def growth() -> Table:
@@ -123,7 +128,7 @@ def seconds_for(*arguments: str) -> float:
 
 def times() -> Table:
     yield ["Graph", "Weights", "`auto`, seconds", "`search`, seconds", "Ratio"]
-    for shape, law in ("grid", "small"), ("random10", "unit"), ("random10", "wide"):
+    for shape, law in ("grid", "small"), ("random10", "wide"):
         tuned, plain = (seconds_through_mask(shape, law, method) for method in ("auto", "search"))
         yield [shape, law, f"{tuned:.1f}", f"{plain:.1f}", tuned / plain]
 
@@ -136,5 +141,5 @@ def start_up() -> Table:
 
 
 if __name__ == "__main__":
-    tables = [suite, shapes, weights, labels, growth, scale, times, start_up]
+    tables = [suite, shapes, weights, lifelike, labels, growth, scale, times, start_up]
     rewrite(DOCS / "benchmarks.md", tables, sys.argv[1:])

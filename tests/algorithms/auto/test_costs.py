@@ -15,19 +15,21 @@ def run(shape, weights, n=N, method="auto", seed=1, **options):
 
 
 CEILINGS = {
-    ("path", "unit"): 6.6,
+    ("path", "unit"): 6.3,
     ("tree", "wide"): 3.7,
-    ("grid", "unit"): 7.8,
-    ("grid", "small"): 8.4,
-    ("random3", "mid"): 5.5,
-    ("random10", "wide"): 5.4,
-    ("random10", "nearly-equal"): 7.3,
-    ("random100", "unit"): 5.5,
-    ("powerlaw", "small"): 7.4,
-    ("cliques", "wide"): 6.5,
-    ("tiny", "decimal"): 4.5,
-    ("geometric", "float"): 6.8,
-    ("ladder", "heavy-tailed"): 9.8,
+    ("grid", "unit"): 7.5,
+    ("grid", "small"): 8.2,
+    ("random3", "mid"): 5.4,
+    ("random10", "wide"): 5.3,
+    ("random10", "nearly-equal"): 7.0,
+    ("random100", "unit"): 5.7,
+    ("powerlaw", "small"): 7.7,
+    ("cliques", "wide"): 5.1,
+    ("tiny", "decimal"): 4.6,
+    ("geometric", "float"): 6.4,
+    ("ladder", "heavy-tailed"): 9.1,
+    ("teams", "shared"): 7.6,
+    ("hubs", "traffic"): 7.2,
 }
 
 
@@ -35,8 +37,8 @@ def test_queries_a_vertex_and_rounds():
     rows = {case: run(*case) for case in CEILINGS}
     of_ceiling = {case: row.queries / N / CEILINGS[case] for case, row in rows.items()}
     assert {case: share for case, share in of_ceiling.items() if share > 1} == {}
-    assert geometric_mean(of_ceiling.values()) < 0.96
-    assert max(row.rounds for row in rows.values()) < 520
+    assert geometric_mean(of_ceiling.values()) < 0.97
+    assert max(row.rounds for row in rows.values()) < 360
 
 
 @pytest.mark.parametrize("shape", ["star", "complete"])

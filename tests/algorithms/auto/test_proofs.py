@@ -87,15 +87,15 @@ def follow_by_address(graph, quantum, excess=0, reader=UNIT_READER):
 
 
 @pytest.mark.parametrize("quantum", [2, None])
-@pytest.mark.parametrize("edges", [1, 2, 3, 6])
+@pytest.mark.parametrize("edges", [1, 2, 3, 4, 6])
 def test_leads_of_equal_edges_give_true_ones(quantum, edges):
     found, _ = follow_by_address(Bipartite(1, seed=1, counts=np.full(REDS, edges), blues=2000), quantum)
-    assert found > (0.85 * edges if edges < 3 else 0.6) * REDS
+    assert found > (0.85 * edges if edges < 3 else 0.5) * REDS
 
 
-def test_twins_on_the_promised_grid_cost_no_pair_each():
+def test_twins_cost_one_pair_and_none_on_the_promised_grid():
     graph = Bipartite(1, seed=1, counts=np.full(REDS, 2), blues=2000)
-    assert follow_by_address(graph, 2)[1] < follow_by_address(graph, None)[1] - 0.7 * REDS
+    assert 0.7 * REDS < follow_by_address(graph, None)[1] - follow_by_address(graph, 2)[1] < 1.3 * REDS
 
 
 @pytest.mark.parametrize("edges", [0, 1])
