@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from cutquery.algorithms.auto.method import auto
-from cutquery.algorithms.fit.handover import forest_by_fit_or, graph_by_fit_or
+from cutquery.algorithms.fit.handover import forest_by_fit_or_auto, graph_by_fit_or
 from cutquery.algorithms.fit.method import MOST_VERTICES, fit_forest, fit_graph
 from cutquery.algorithms.reconstruction.bipartite import Routine
 from cutquery.algorithms.reconstruction.general import all_edges
@@ -15,7 +14,7 @@ from cutquery.errors import InputError
 from cutquery.oracles.oracle import Oracle
 
 METHODS: dict[str, Algorithm[None]] = {
-    "auto": partial(forest_by_fit_or, auto),
+    "auto": forest_by_fit_or_auto,
     "randomized": randomized,
     "deterministic": deterministic,
     "search": search,

@@ -41,6 +41,14 @@ def runs(vertices: Indices, n: int) -> Flags:
     return masks
 
 
+def random_runs(rng: np.random.Generator, vertices: Indices, n: int, count: int) -> Flags:
+    """The runs of as many shuffles as give `count` masks."""
+    masks = runs(rng.permutation(vertices), n)
+    while len(masks) < count:
+        masks = np.concatenate((masks, runs(rng.permutation(vertices), n)))
+    return masks
+
+
 def _grow(rng: np.random.Generator, chances: Reals, worth: Reals, count: int) -> Flags:
     """Each set starts at a vertex with much to learn, and adds those of most worth for their risk."""
     n, each = len(chances), np.arange(count)

@@ -7,21 +7,25 @@ import math
 
 import numpy as np
 
+from cutquery.algorithms.auto.method import auto
 from cutquery.algorithms.fit.density import bits_to_name
 from cutquery.algorithms.fit.method import all_pairs_cost, fit_or, joins_left
 from cutquery.algorithms.fit.planning import Terms
+from cutquery.algorithms.fit.waves import Waves
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Amounts
 
 # Above these a fit takes seconds, and gains little. Below the first there is nothing to gain.
 _FEWEST_VERTICES, _MOST_VERTICES, _MOST_ROWS = 8, 128, 900
-# A fit learns the edges within components too, so it is not tried once more than this share are joined.
-_MOST_SHARE_JOINED = 0.25
-# For a join, `auto` pays a query for each bit that it takes to name an edge, up to this ceiling.
-_MOST_QUERIES_A_JOIN = 5.5
+# A fit learns the edges within components too, so it needs this share of the vertices to be apart still.
+_LEAST_SHARE_APART = 0.75
+# With less order than this in the labels, `auto` need not test for it again, which repays the trial.
+_TRACE_OF_ORDER = 0.05
+# For a join, `auto` pays so many queries for each bit that it takes to name an edge, up to this ceiling.
+_QUERIES_A_BIT_OF_EDGE, _MOST_QUERIES_A_JOIN = 1.08, 6.0
 # The ceiling is lower where a degree has this many values, since weights then tell edges apart.
-_MANY_VALUES, _MOST_QUERIES_WITH_MANY_VALUES = 200, 4.2
+_MANY_VALUES, _MOST_QUERIES_WITH_MANY_VALUES = 200, 4.6
 # `reconstruct` pays this many queries for each bit that it takes to name the edges.
 _QUERIES_A_BIT_OF_GRAPH = 0.6
 # A fit is misled by noise that is not this many times below every degree, and loses sight of a degree that
@@ -29,33 +33,38 @@ _QUERIES_A_BIT_OF_GRAPH = 0.6
 _RANGE = 1 << 20
 
 
-def forest_by_fit_or(auto: Algorithm[None], problem: Problem) -> Steps[None]:
-    degrees = _degrees_left(problem)
-    if not _is_worth_trying(problem, degrees):
-        return auto(problem)
+def forest_by_fit_or_auto(problem: Problem) -> Steps[None]:
+    degrees, tries_nearby = _degrees_left(problem), True
+    if _is_worth_trying(problem, degrees) and joins_left(problem) >= _LEAST_SHARE_APART * len(degrees):
+        waves = Waves(problem, _forest_terms(problem, degrees))
+        if (yield from waves.run()):
+            return
+        tries_nearby = waves.order is None or waves.order > _TRACE_OF_ORDER
+    yield from auto(problem, tries_nearby=tries_nearby)
+
+
+def graph_by_fit_or(rival: Algorithm[None], problem: Problem, *, only_rounds: bool) -> Steps[None]:
+    """Under a tolerance, the rival would search every vertex again, whatever a fit had found."""
+
+    def rival_cost(edges: float, vertices: int) -> float:
+        return min(_QUERIES_A_BIT_OF_GRAPH * bits_to_name(edges, vertices), all_pairs_cost(edges, vertices))
+
+    if (problem.noise and not only_rounds) or not _is_worth_trying(problem, _degrees_left(problem)):
+        return rival(problem)
+    return fit_or(rival, problem, Terms(True, rival_cost, _MOST_ROWS, is_wary=True))
+
+
+def _forest_terms(problem: Problem, degrees: Amounts) -> Terms:
     joins = joins_left(problem)
-    if joins < (1 - _MOST_SHARE_JOINED) * len(degrees):
-        return auto(problem)
     has_many_values = problem.noise or min(degrees) > _MANY_VALUES * math.gcd(*degrees)
     ceiling = _MOST_QUERIES_WITH_MANY_VALUES if has_many_values else _MOST_QUERIES_A_JOIN
 
     def auto_cost(edges: float, vertices: int) -> float:
+        a_join = min(_QUERIES_A_BIT_OF_EDGE * bits_to_name(edges, vertices) / edges, ceiling)
         # With inexact answers a fit weighs each edge of the forest again, which `auto` need not.
-        a_join = min(bits_to_name(edges, vertices) / edges, ceiling) - bool(problem.noise)
-        return a_join * min(joins, edges)
+        return (a_join - bool(problem.noise)) * min(joins, edges)
 
-    return fit_or(auto, problem, Terms(False, auto_cost, _MOST_ROWS, is_wary=True))
-
-
-def graph_by_fit_or(auto: Algorithm[None], problem: Problem, *, only_rounds: bool) -> Steps[None]:
-    """Under a tolerance, `auto` would search every vertex again, whatever a fit had found."""
-
-    def auto_cost(edges: float, vertices: int) -> float:
-        return min(_QUERIES_A_BIT_OF_GRAPH * bits_to_name(edges, vertices), all_pairs_cost(edges, vertices))
-
-    if (problem.noise and not only_rounds) or not _is_worth_trying(problem, _degrees_left(problem)):
-        return auto(problem)
-    return fit_or(auto, problem, Terms(True, auto_cost, _MOST_ROWS, is_wary=True))
+    return Terms(False, auto_cost, _MOST_ROWS, is_wary=True)
 
 
 def _is_worth_trying(problem: Problem, degrees: Amounts) -> bool:

@@ -21,11 +21,13 @@ _SETS_FOR_DOUBT = 0.6
 _LEAST_GROWTH = 0.05
 # Successive waves ask these shares of the need: too few while later sets can be better chosen, and then too
 # many, so that the waves end.
-_WAVE_SHARES = 0.45, 0.5, 0.5, 0.6, 0.8, 1.5, 3.0
+_WAVE_SHARES = 0.45, 0.45, 0.5, 0.6, 0.8, 1.5, 3.0
 # Every wave asks this many sets more, since a round is worth some queries.
 _ROUND_IN_QUERIES = 8
 # A fit of so few sets would spend many rounds to save few. Its waves ask at least this share of the need.
 _FEW_SETS, _SHARE_OF_FEW = 100, 1.0
+# A wary fit that may pay, but likely will not, looks on until it has asked so many sets a vertex.
+_WARY_LOOK = 1 / 6
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Wave(NamedTuple):
     size: int
     #: False if the rest of the fit would cost more than the rival.
     pays: bool
+    #: Whether the wave is to count the edges. Its sets must then be blind to where the fit expects them.
+    is_trial: bool = False
 
 
 class Planner:
@@ -74,9 +78,13 @@ class Planner:
         size = self._size_for(needed(math.sqrt(edges.low * edges.likely)), asked)
         pays_if_low, pays_if_likely, pays_if_high = (self._pays(needed(c), c, asked) for c in edges)
         if is_wary:
-            size = size if pays_if_high else min(size, max(asked, math.isqrt(n)))
-            return Wave(size, pays_if_likely if asked else pays_if_low)
-        # The first answers can mislead, and the rival of a fit that was asked for is costly.
+            pays = pays_if_likely or (pays_if_low and asked < _WARY_LOOK * n)
+            return (
+                Wave(size, pays)
+                if asked and (pays_if_high or asked > n / 2)
+                else Wave(asked, pays, is_trial=True)
+            )
+        # The degrees alone can mislead, and the rival of a fit that was chosen is costly.
         is_worth_a_look = not asked or (pays_if_low and asked < n)
         return Wave(size, True) if pays_if_likely else Wave(min(size, n // 2), is_worth_a_look)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutquery.algorithms.fit.centre import Centre, centre_of, free_pairs, tie_breakers
 from cutquery.algorithms.fit.density import Density, EdgeCount
-from cutquery.algorithms.fit.design import grown_sets, runs, worth_of
+from cutquery.algorithms.fit.design import grown_sets, random_runs, runs, worth_of
 from cutquery.algorithms.fit.ledger import Equations, Ledger
 from cutquery.algorithms.fit.planning import Planner, Terms
 from cutquery.algorithms.fit.proof import is_impossible, proved_weights
@@ -15,8 +15,8 @@ from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Flags, Reals
 
-# Labels are in order if runs of them hold this much more of the weight than chance would put there.
-_ORDER_SHARE = 0.25
+# With this much order in the labels, the rival gains more from it than a fit would save.
+_CLEAR_ORDER = 0.25
 # With this many more sets than weights, a proof checks the black box better than the run's last round would.
 _CORROBORATING_SETS = 8
 
@@ -28,6 +28,8 @@ class Waves:
         degrees = self._ledger.equations()
         self._vertices, self._degrees = degrees.rows, degrees.totals * degrees.unit
         self._planner = Planner(terms, len(self._vertices))
+        #: The share of the weight within runs of labels, less what chance would put there, once asked.
+        self.order: float | None = None
 
     @cached_property
     def _density(self) -> Density:
@@ -57,9 +59,14 @@ class Waves:
             return False
         if free is not None:
             yield from staged("pairs", ledger.weigh(equations.pairs[free]))
-        elif self._terms.is_wary and not ledger.sets_asked:
+        elif wave.is_trial and self.order is None:
             yield from self._ask(runs(self._vertices, problem.n), equations, shares)
-            return not self._are_labels_in_order()
+            self.order = self._order_in_runs()
+            return self.order < _CLEAR_ORDER
+        elif wave.is_trial:
+            yield from self._ask(
+                random_runs(problem.rng, self._vertices, problem.n, wave.size), equations, shares
+            )
         else:
             yield from self._ask(self._design(equations, centre, shares, edges, wave.size), equations, shares)
         return True
@@ -103,8 +110,7 @@ class Waves:
         expected = np.array([shares[mask[u] & mask[v]].sum() for mask in masks])
         self._density.note(expected, (yield from staged("waves", self._ledger.ask(masks))))
 
-    def _are_labels_in_order(self) -> bool:
-        """Only the runs have been asked."""
+    def _order_in_runs(self) -> float:
         equations = self._ledger.equations()
         inside = equations.totals[equations.rows >= self._problem.n].sum() * equations.unit
-        return bool(2 * inside / self._degrees.sum() > 1 / self._ledger.sets_asked + _ORDER_SHARE)
+        return float(2 * inside / self._degrees.sum() - 1 / self._ledger.sets_asked)
