@@ -47,7 +47,7 @@ class Rounding:
         self._largest_size = max(map(_size, sample))
         floats = [answer for answer in sample if type(answer) is float and answer]
         are_round = all(value % _ROUND_STEP == 0 for value in floats)
-        are_exact_sums = are_round and not is_continuous and self._largest_size < 2**_SINGLE_DIGITS
+        are_exact_sums = are_round and not is_continuous and lower_quartile < 2**_SINGLE_DIGITS
         if _look_single(floats) and not are_exact_sums:
             self._digits = FLOAT_DIGITS | {float: _SINGLE_DIGITS}
         elif is_continuous and not are_round:

@@ -27,6 +27,7 @@ _CORNER_DEPTH = 0.05
 _SHORTEST_STEP = 0.25
 # Where variables rest, by the frame's number: anywhere (None), or in a corner, each high with this chance.
 _CORNERS = (None, None, None, 1.0, 0.5, 0.0)
+_DISCRETE_CORNERS = (0.5, 1.0, 0.0)
 
 
 class Frame(NamedTuple):
@@ -67,11 +68,11 @@ class Domain:
     def frame(self, number: int) -> Frame:
         """The same in every process. Every step is drawn apart, so that equal terms give unequal changes."""
         place, side, step = _uniform(number, 3, len(self.names))
+        if self.is_discrete:
+            rests_high = side < _DISCRETE_CORNERS[number % len(_DISCRETE_CORNERS)]
+            return Frame(np.where(rests_high, self.high, self.low), np.where(rests_high, self.low, self.high))
         if (chance := _CORNERS[number % len(_CORNERS)]) is not None:
             place = np.where(side < chance, 1 - _CORNER_DEPTH * place, _CORNER_DEPTH * place)
-        if self.is_discrete:
-            rests_high = place >= 0.5
-            return Frame(np.where(rests_high, self.high, self.low), np.where(rests_high, self.low, self.high))
         moved_place = (place + _SHORTEST_STEP + (1 - 2 * _SHORTEST_STEP) * step) % 1
         return Frame(self._between(place), self._between(moved_place))
 
