@@ -47,6 +47,16 @@ def test_discovery_leaves_few_edges_between_its_components(shape, threshold):
     assert graph.number_of_edges() - inside <= (threshold - 1) * len(graph)
 
 
+def test_a_vertex_with_few_active_neighbours_learns_none():
+    """So few would cost log n queries each, and not log n / log L."""
+    graph = nx.star_graph(6)
+    graph.add_edges_from((1, v) for v in (2, 3, 4, 7))
+    assert set(paper.discover_components(unit(graph), residual_degree=3).components) == {
+        frozenset(range(7)),
+        frozenset({7}),
+    }
+
+
 @pytest.fixture
 def blocks_only(monkeypatch):
     """On graphs this small, most vertices would have their sets spelled out."""

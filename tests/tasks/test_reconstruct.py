@@ -1,12 +1,18 @@
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 from support import SHAPES, WEIGHTS, Counted, assert_real_edges, make_graph
 
 import cutquery as cq
 from cutquery import paper
+from cutquery.algorithms.reconstruction.bipartite import Routine
+from cutquery.algorithms.reconstruction.general import all_edges
 from cutquery.algorithms.reconstruction.known import KnownCuts
+from cutquery.algorithms.toolkit.findings import Findings
+from cutquery.algorithms.toolkit.problem import Problem
+from cutquery.algorithms.toolkit.steps import Contradiction
 
 
 def pairs(edges):
@@ -109,13 +115,11 @@ def test_one_false_answer_never_gives_a_false_graph(promise):
         assert caught.value.evidence
 
 
-def test_edges_that_do_not_add_up_to_a_vertex_s_cut_are_refused():
-    """Every set that holds vertex 0 is 2 heavier, as if it had an edge to a vertex that is not listed."""
-    graph = make_graph("random", "small", 40, seed=5)
-    cut = Counted(graph)
-    oracle = cq.Oracle(lambda members: cut(members) + 2 * (0 in members), graph)
-    with pytest.raises(cq.OracleError):
-        cq.reconstruct(oracle, "randomized", rng=5)
+def test_weight_that_no_edge_explains_is_refused():
+    degrees = np.array([0, 2, 0])
+    problem = Problem(degrees, 0, None, np.random.default_rng(0), Findings(degrees))
+    with pytest.raises(Contradiction, match="do not add up"):
+        next(all_edges(problem, Routine()))
 
 
 def test_random_answers_end_in_an_error():

@@ -67,6 +67,12 @@ def test_guesses_are_fixed_however_many_piles_split(splits, heaviest):
     assert learn(trusting(weights), weights, left, groups=7) <= 430 + 9 * splits
 
 
+def test_a_few_piles_may_make_totals_beyond_int64():
+    rng = np.random.default_rng(0)
+    weights = np.where(np.arange(1000) % 125 == 124, 2**59 - 1, rng.integers(1, 2**30, 1000))
+    assert learn(trusting(weights), weights, weights) <= 275
+
+
 def test_piles_are_decoded_in_waves(monkeypatch):
     monkeypatch.setattr(shares, "_WAVE", 100)
     monkeypatch.setattr(shares, "_USUAL_ROWS", 15)
@@ -166,6 +172,22 @@ def test_errors_of_empty_and_full_guesses_cannot_cancel_in_a_run():
         rng = np.random.default_rng(seed)
         left = np.where(np.arange(12) < 6, rng.integers(7, size=12), unsplit(weights, rng))
         weighings_to_settle(weights, left)
+
+
+def test_a_total_that_no_shares_make_is_refused():
+    balance = Balance(np.array([0, 6, 0]), np.zeros(3, int))
+    slot = guessing._Layer(balance, np.arange(3)[None], np.full((1, 3), 6), np.array([11]), 0)
+    with pytest.raises(ValueError, match="pile"):
+        driven(slot.settle(), balance.answers)
+
+
+def test_piles_near_the_error_are_weighed_alone():
+    """A guess would take each for full, and keep a half that holds nothing."""
+    weights = np.where(np.arange(400) % 5, 2**30, 20)
+    sharer, balance = Sharer(Rules(noise=4)), Balance(np.zeros(400, int), np.zeros(400, int))
+    for _ in range(2):  # only the second level is guessed
+        left, _ = driven(sharer.halves(balance, weights, np.zeros(400, int)), balance.answers)
+        assert not left.any()
 
 
 def test_with_errors_a_half_is_dropped_only_when_it_has_weighed_nothing():
