@@ -68,9 +68,9 @@ def test_guesses_are_fixed_however_many_piles_split(splits, heaviest):
 
 
 def test_a_few_piles_may_make_totals_beyond_int64():
-    rng = np.random.default_rng(0)
-    weights = np.where(np.arange(1000) % 125 == 124, 2**59 - 1, rng.integers(1, 2**30, 1000))
-    assert learn(trusting(weights), weights, weights) <= 275
+    """In int64, such a pile at a large multiplier would add nothing to its total, whether full or empty."""
+    weights = np.where(np.arange(1000) % 125 == 124, 2**59, 2)
+    assert learn(trusting(weights), weights, np.zeros(1000, int)) <= 275
 
 
 def test_piles_are_decoded_in_waves(monkeypatch):
