@@ -1,6 +1,6 @@
 """Measure `minimum_cut` beside other ways to the same answer, and rewrite the tables of docs/minimum-cut.md.
 
-python benchmarks/minimum_cut.py          # both tables, in about two minutes
+python benchmarks/minimum_cut.py          # both tables, in about three minutes
 python benchmarks/minimum_cut.py small    # only the table named
 """
 
@@ -62,11 +62,13 @@ def weight_matrix(name: str, n: int, seed: int) -> np.ndarray:
 
 def queyranne(weights: np.ndarray) -> tuple[int, int]:
     """The minimum cut by Queyranne's algorithm, and how many sets it asks, none twice or as a complement."""
-    everyone = frozenset(range(len(weights)))
+    everyone, in_floats = frozenset(range(len(weights))), weights.astype(float)  # exact here, and fast
 
     @cache
     def ask(members: frozenset[int]) -> int:
-        return int(weights[np.ix_(list(members), list(everyone - members))].sum())
+        inside = np.zeros(len(weights))
+        inside[list(members)] = 1
+        return int(inside @ in_floats @ (1 - inside))
 
     def cut(members: frozenset[int]) -> int:
         return ask(everyone - members if 0 in members else members)

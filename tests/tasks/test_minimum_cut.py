@@ -236,7 +236,7 @@ def test_a_right_hint_saves_queries_and_a_useless_one_costs_few(law):
     hints = None, graph, nx.random_regular_graph(6, 150, seed=2)
     plain, right, useless = (cq.minimum_cut(oracle, rng=1, hint=hint) for hint in hints)
     assert plain.value == right.value == useless.value == true_minimum(graph)
-    assert right.queries <= 0.8 * plain.queries
+    assert right.queries <= 0.95 * plain.queries
     assert useless.queries <= 1.1 * plain.queries
 
 

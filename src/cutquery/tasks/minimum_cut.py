@@ -139,7 +139,6 @@ def _answer(run: Run, members: Indices) -> Answer:
 def _result(run: Run, side: Indices, lower_bound: int) -> MinimumCut:
     """The value comes straight from the side's answer, which is finer than the amount that was made of it."""
     scale, answer = run.scale, _answer(run, side)
-
     value, own_error = scale.amount(answer), Fraction(0)
     if scale.quantum is not None:
         value = Fraction(round(value / scale.quantum) * scale.quantum)
@@ -161,6 +160,5 @@ def _result(run: Run, side: Indices, lower_bound: int) -> MinimumCut:
 
 def _smaller_side(side: Indices, n: int) -> Indices:
     """Of two equal sides, the one with the first vertex."""
-    return min(
-        np.sort(side), np.setdiff1d(np.arange(n), side), key=lambda members: (len(members), members[0])
-    )
+    both = np.sort(side), np.setdiff1d(np.arange(n), side)
+    return min(both, key=lambda members: (len(members), members[0]))
