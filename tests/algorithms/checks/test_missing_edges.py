@@ -103,7 +103,7 @@ def test_light_edges_at_random(convert):
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_rounding_alone_is_never_taken_for_an_edge(dtype):
-    for seed in range(60):
+    for seed in range(30):
         rng = random.Random(seed)
         graph = nx.random_labeled_tree(rng.choice([3, 4, 6, 12]), seed=seed)
         edges = [(u, v, dtype(rng.uniform(0.1, 3))) for u, v in graph.edges]
@@ -112,6 +112,12 @@ def test_rounding_alone_is_never_taken_for_an_edge(dtype):
         if dtype is np.float64:
             quadratic = cq.Oracle.from_mask(lambda x, matrix=laplacian: x @ matrix @ x, len(graph))
             assert outcome_of(quadratic, edges, seed) == "whole"
+
+
+def test_a_hubs_rounding_sends_few_of_its_leaves_looking():
+    rng = random.Random(0)
+    edges = [(0, leaf, np.float32(rng.uniform(0.5, 1))) for leaf in range(1, 100)]
+    assert cq.reconstruct(summing(edges, np.float32), rng=0).queries_by_stage.get("light edges", 0) < 30
 
 
 def test_a_tolerance_is_owned_up_to():

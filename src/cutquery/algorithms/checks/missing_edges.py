@@ -23,6 +23,8 @@ from cutquery.batches.sets import Sets
 
 # A vertex that lacks weight is weighed against this many others. More would find more, and give up later.
 _PARTNERS = 32
+# One whose unexplained weight is only this share of its error, which rounding seldom reaches, gets a few.
+_LIKELY, _PARTNERS_IF_IN_DOUBT = Fraction(1, 8), 3
 # Errors can cancel in one trial of the identity. Each further one costs three queries.
 _TRIALS = 8
 # In doubles, or once answers are seen to round, a sum is allowed this many times its roundings, for oracles
@@ -45,8 +47,13 @@ class _Balance:
 
     def seekers(self, degrees: list[Fraction]) -> list[int]:
         """Those that lack weight, or may: the errors of many edges add up, so one pair can show more."""
-        limits = (min(error, 2 * self.error_of(d, 1)) for d, error in zip(degrees, self.errors, strict=True))
-        return [v for v, limit in enumerate(limits) if self.unexplained[v] > limit]
+
+        def may_lack_weight(v: int) -> bool:
+            weight, error = self.unexplained[v], self.errors[v]
+            is_provable = weight > 2 * self.error_of(degrees[v], 1)
+            return weight > error or (weight > _LIKELY * error and is_provable)
+
+        return list(filter(may_lack_weight, range(len(degrees))))
 
     def most_missing(self) -> Fraction:
         """An edge has two ends, so the vertex with the most room cannot hold it alone."""
@@ -149,7 +156,8 @@ def _add_edges(
         place = bisect_left(order, unexplained[u], key=unexplained.__getitem__)
         near = order[max(place - _PARTNERS, 0) : place + _PARTNERS]
         near = [v for v in near if v != u and frozenset((u, v)) not in known]
-        return sorted(near, key=lambda v: abs(unexplained[v] - unexplained[u]))[:_PARTNERS]
+        count = _PARTNERS if unexplained[u] > balance.errors[u] else _PARTNERS_IF_IN_DOUBT
+        return nsmallest(count, near, key=lambda v: abs(unexplained[v] - unexplained[u]))
 
     far_ends = yield from together(_far_end(u, partners(u), degrees, balance) for u in seekers)
     edges = {(min(u, v), max(u, v)) for u, v in zip(seekers, far_ends, strict=True) if v is not None}

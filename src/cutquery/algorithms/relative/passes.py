@@ -26,7 +26,7 @@ _FEW_EDGES = 3
 _ERROR_ALLOWED = 0.7
 # A first tile may hold about this many edges. Larger tiles are fewer, but take more rounds to narrow down.
 _EDGES_A_TILE = 1.5
-# Tiles are halved this often between rounds. Once would save a tenth of the queries, for more rounds.
+# Tiles are halved this often between rounds. Once would save a seventh of the queries, for half more rounds.
 _HALVINGS_A_ROUND = 2
 # About what it costs to take a first tile to its edges. A budget must leave this much for each tile begun.
 _QUERIES_A_TILE = 10
