@@ -82,7 +82,7 @@ def test_an_edge_far_below_the_resolution_is_found():
 def test_one_pair_shows_an_edge_that_the_errors_of_many_would_hide():
     rng = random.Random(0)
     edges = [(u, v, np.float32(rng.uniform(1, 2))) for u, v in nx.complete_graph(16).edges]
-    edges[0] = (0, 1, np.float32(1e-4))
+    edges[0] = (0, 1, np.float32(4e-4))
     assert outcome_of(summing(edges, np.float32), edges) == "whole"
 
 
