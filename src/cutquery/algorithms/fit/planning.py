@@ -86,7 +86,8 @@ class Planner:
             )
         # The degrees alone can mislead, and the rival of a fit that was chosen is costly.
         is_worth_a_look = not asked or (pays_if_low and asked < n)
-        return Wave(size, True) if pays_if_likely else Wave(min(size, n // 2), is_worth_a_look)
+        may_be_dense = not pays_if_likely or (not pays_if_high and 0 < asked < 2 * n)
+        return Wave(min(size, n // 2) if may_be_dense else size, pays_if_likely or is_worth_a_look)
 
     def _sets_for(self, edges: float) -> float:
         return bits_to_name(edges, self._vertices) / _BITS_A_SET - _SETS_A_DEGREE * self._vertices
