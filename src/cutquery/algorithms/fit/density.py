@@ -12,7 +12,7 @@ _COUNTS_TRIED = 64
 _SCATTER_OF_WEIGHTS, _MISFIT_OF_SCATTER = 1 / 3, 0.5
 # Every count keeps this much likelihood, since a grid or a cable scatters less, and a hub more.
 _NOT_RANDOM = 0.1
-# Degrees that count edges have a variance of about their mean. Unequal weights make it larger.
+# Degrees that count edges have a variance of about their mean, or less if dense. Unequal weights add to it.
 _SCATTER_OF_COUNTS = 0.2, 1.2
 # The odds that every edge weighs one unit, where the degrees scatter like counts, and where they do not.
 _ODDS_IF_LIKE_COUNTS, _ODDS_OTHERWISE = 20, 0.5
@@ -47,7 +47,7 @@ class Density:
         prior /= prior.sum()
         if units <= pairs:
             least, most = _SCATTER_OF_COUNTS
-            is_like_counts = least < self._scatter * 2 * units / n < most
+            is_like_counts = least * (1 - units / pairs) < self._scatter * 2 * units / n < most
             prior[-1] += _ODDS_IF_LIKE_COUNTS if is_like_counts else _ODDS_OTHERWISE
         expected = np.outer(counts, self._shares) + 1e-9
         evidence = np.where(self._is_empty, -expected, np.log(-np.expm1(-expected))).sum(axis=1)

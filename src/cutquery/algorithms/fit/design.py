@@ -9,6 +9,8 @@ from cutquery.batches.arrays import Flags, Indices, Reals
 # The edges that a set is expected to hold. More give an answer more values, but make the fit slower and no
 # surer, since fewer sets come out empty.
 _EDGES_A_SET = 3.0
+# At this many, whether a set is empty says most about the number of edges.
+_EDGES_A_BLIND_SET = 1.5
 # Each set that holds a pair leaves this share of the worth of asking about it again.
 _WORTH_LEFT = 0.6
 # Sets grown side by side do not see each other's pairs, but take less of our own time.
@@ -33,19 +35,19 @@ def grown_sets(rng: np.random.Generator, chances: Reals, worth: Reals, count: in
     return np.concatenate(groups)
 
 
-def runs(vertices: Indices, n: int) -> Flags:
-    """Masks that cut `vertices` into stretches, of a length at which a sparse graph leaves some empty."""
-    count = max(round(math.sqrt(len(vertices))), 2)
+def runs(vertices: Indices, n: int, count: int) -> Flags:
+    """Masks that cut `vertices` into `count` stretches."""
     masks = np.zeros((count, n), bool)
     masks[np.arange(len(vertices)) * count // len(vertices), vertices] = True
     return masks
 
 
-def random_runs(rng: np.random.Generator, vertices: Indices, n: int, count: int) -> Flags:
-    """The runs of as many shuffles as give `count` masks."""
-    masks = runs(rng.permutation(vertices), n)
-    while len(masks) < count:
-        masks = np.concatenate((masks, runs(rng.permutation(vertices), n)))
+def blind_sets(rng: np.random.Generator, vertices: Indices, n: int, edges: float, count: int) -> Flags:
+    """`count` random masks, sized for a graph of so many `edges`."""
+    size = max(round(len(vertices) * math.sqrt(_EDGES_A_BLIND_SET / edges)), 2)
+    masks = np.zeros((count, n), bool)
+    for mask in masks:
+        mask[rng.permutation(vertices)[:size]] = True
     return masks
 
 

@@ -11,7 +11,6 @@ from cutquery.algorithms.auto.method import auto
 from cutquery.algorithms.fit.density import bits_to_name
 from cutquery.algorithms.fit.method import all_pairs_cost, fit_or, joins_left
 from cutquery.algorithms.fit.planning import Terms
-from cutquery.algorithms.fit.waves import Waves
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Amounts
@@ -20,8 +19,6 @@ from cutquery.batches.arrays import Amounts
 _FEWEST_VERTICES, _MOST_VERTICES, _MOST_ROWS = 8, 128, 900
 # A fit learns the edges within components too, so it needs this share of the vertices to be apart still.
 _LEAST_SHARE_APART = 0.75
-# With less order than this in the labels, `auto` need not test for it again, which repays the trial.
-_TRACE_OF_ORDER = 0.05
 # For a join, `auto` pays so many queries for each bit that it takes to name an edge, up to this ceiling.
 _QUERIES_A_BIT_OF_EDGE, _MOST_QUERIES_A_JOIN = 1.08, 6.0
 # The ceiling is lower where a degree has this many values, since weights then tell edges apart.
@@ -34,13 +31,10 @@ _RANGE = 1 << 20
 
 
 def forest_by_fit_or_auto(problem: Problem) -> Steps[None]:
-    degrees, tries_nearby = _degrees_left(problem), True
-    if _is_worth_trying(problem, degrees) and joins_left(problem) >= _LEAST_SHARE_APART * len(degrees):
-        waves = Waves(problem, _forest_terms(problem, degrees))
-        if (yield from waves.run()):
-            return
-        tries_nearby = waves.order is None or waves.order > _TRACE_OF_ORDER
-    yield from auto(problem, tries_nearby=tries_nearby)
+    degrees = _degrees_left(problem)
+    if not _is_worth_trying(problem, degrees) or joins_left(problem) < _LEAST_SHARE_APART * len(degrees):
+        return auto(problem)
+    return fit_or(auto, problem, _forest_terms(problem, degrees))
 
 
 def graph_by_fit_or(rival: Algorithm[None], problem: Problem, *, only_rounds: bool) -> Steps[None]:

@@ -26,8 +26,8 @@ _WAVE_SHARES = 0.45, 0.45, 0.5, 0.6, 0.8, 1.5, 3.0
 _ROUND_IN_QUERIES = 8
 # A fit of so few sets would spend many rounds to save few. Its waves ask at least this share of the need.
 _FEW_SETS, _SHARE_OF_FEW = 100, 1.0
-# A wary fit that may pay, but likely will not, looks on until it has asked so many sets a vertex.
-_WARY_LOOK = 1 / 6
+# A wary fit that may pay, but likely will not, goes on until it has spent this share of the rival's cost.
+_TRIAL_SHARE = 0.04
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ class Planner:
         size = self._size_for(needed(math.sqrt(edges.low * edges.likely)), asked)
         pays_if_low, pays_if_likely, pays_if_high = (self._pays(needed(c), c, asked) for c in edges)
         if is_wary:
-            pays = pays_if_likely or (pays_if_low and asked < _WARY_LOOK * n)
+            is_trial_cheap = asked < _TRIAL_SHARE * self._terms.rival_cost(edges.likely, n)
+            pays = pays_if_likely or (pays_if_low and is_trial_cheap)
             return (
                 Wave(size, pays)
                 if asked and (pays_if_high or asked > n / 2)

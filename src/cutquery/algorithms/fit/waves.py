@@ -7,7 +7,7 @@ import numpy as np
 
 from cutquery.algorithms.fit.centre import Centre, centre_of, free_pairs, tie_breakers
 from cutquery.algorithms.fit.density import Density, EdgeCount
-from cutquery.algorithms.fit.design import grown_sets, random_runs, runs, worth_of
+from cutquery.algorithms.fit.design import blind_sets, grown_sets, runs, worth_of
 from cutquery.algorithms.fit.ledger import Equations, Ledger
 from cutquery.algorithms.fit.planning import Planner, Terms
 from cutquery.algorithms.fit.proof import is_impossible, proved_weights
@@ -28,8 +28,6 @@ class Waves:
         degrees = self._ledger.equations()
         self._vertices, self._degrees = degrees.rows, degrees.totals * degrees.unit
         self._planner = Planner(terms, len(self._vertices))
-        #: The share of the weight within runs of labels, less what chance would put there, once asked.
-        self.order: float | None = None
 
     @cached_property
     def _density(self) -> Density:
@@ -59,14 +57,11 @@ class Waves:
             return False
         if free is not None:
             yield from staged("pairs", ledger.weigh(equations.pairs[free]))
-        elif wave.is_trial and self.order is None:
-            yield from self._ask(runs(self._vertices, problem.n), equations, shares)
-            self.order = self._order_in_runs()
-            return self.order < _CLEAR_ORDER
+        elif wave.is_trial and not ledger.sets_asked:
+            return (yield from self._measure_order(equations, shares)) < _CLEAR_ORDER
         elif wave.is_trial:
-            yield from self._ask(
-                random_runs(problem.rng, self._vertices, problem.n, wave.size), equations, shares
-            )
+            masks = blind_sets(problem.rng, self._vertices, problem.n, edges.likely, wave.size)
+            yield from self._ask(masks, equations, shares)
         else:
             yield from self._ask(self._design(equations, centre, shares, edges, wave.size), equations, shares)
         return True
@@ -110,7 +105,13 @@ class Waves:
         expected = np.array([shares[mask[u] & mask[v]].sum() for mask in masks])
         self._density.note(expected, (yield from staged("waves", self._ledger.ask(masks))))
 
-    def _order_in_runs(self) -> float:
-        equations = self._ledger.equations()
-        inside = equations.totals[equations.rows >= self._problem.n].sum() * equations.unit
-        return float(2 * inside / self._degrees.sum() - 1 / self._ledger.sets_asked)
+    def _measure_order(self, equations: Equations, shares: Reals) -> Steps[float]:
+        """The share of the weight within runs of labels, less what chance would put there.
+
+        The runs are short enough for a sparse graph to leave some empty, so they count the edges too.
+        """
+        n, count = self._problem.n, round(math.sqrt(len(self._vertices)))
+        yield from self._ask(runs(self._vertices, n, count), equations, shares)
+        after = self._ledger.equations()
+        inside = after.totals[after.rows >= n].sum() * after.unit
+        return float(2 * inside / self._degrees.sum() - 1 / count)
