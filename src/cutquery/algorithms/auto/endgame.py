@@ -10,15 +10,17 @@ from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.sets import Sets
 
-# The endgame wastes about a query for so many components, for each round that it saves.
-_COMPONENTS_A_QUERY = 1.0
+# For each round that it saves, the endgame wastes about a query a component. A run that has waited so many
+# rounds for each bit of n grows impatient, by this power, and pays up to this many times a round's price.
+_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 13, 5, 5
 # It spells out every component's complement, which may take this many entries.
 _MOST_ENTRIES = 1e7
 
 
-def is_endgame(problem: Problem, groups: Sets) -> bool:
+def is_endgame(problem: Problem, groups: Sets, rounds: int) -> bool:
+    impatience = np.clip((rounds / (_PATIENCE * problem.n.bit_length())) ** _IMPATIENCE, 1, _MOST_IMPATIENT)
     fits_in_memory = len(groups) * len(groups.members) < _MOST_ENTRIES
-    return len(groups) <= _COMPONENTS_A_QUERY * round_price(problem) and fits_in_memory
+    return bool(len(groups) <= impatience * round_price(problem)) and fits_in_memory
 
 
 def join_all(problem: Problem, groups: Sets) -> Steps[None]:

@@ -40,11 +40,12 @@ def auto(problem: Problem, *, tries_nearby: bool = True) -> Steps[None]:
     the vertices tells nothing can save the test for it.
     """
     allowance = _ALLOWANCE * problem.n * problem.n.bit_length() + _SPARE_QUERIES
-    if not (yield from Meter().watching(_phases(problem, tries_nearby), allowance)):
+    meter = Meter()
+    if not (yield from meter.watching(_phases(problem, meter, tries_nearby), allowance)):
         yield from staged("search", search(problem))
 
 
-def _phases(problem: Problem, tries_nearby: bool) -> Steps[None]:
+def _phases(problem: Problem, meter: Meter, tries_nearby: bool) -> Steps[None]:
     frontier = Frontier(problem)
     if len(live := np.flatnonzero(frontier.is_live())) < 2:
         return
@@ -58,7 +59,7 @@ def _phases(problem: Problem, tries_nearby: bool) -> Steps[None]:
     while (groups := frontier.next_phase()) is not None:
         if frontier.idle_phases - beliefs.surprises >= _IDLE_PHASES:
             yield from staged("search", search_phase(problem, frontier, groups))
-        elif is_endgame(problem, groups):
+        elif is_endgame(problem, groups, meter.rounds):
             yield from staged("endgame", join_all(problem, groups))
         else:
             yield from _phase(problem, beliefs, survey, groups)
