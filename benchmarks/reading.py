@@ -4,6 +4,7 @@ import argparse
 import itertools
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +23,8 @@ def random_edges(edges, vertices, labels, weights):
 
 
 def seconds(read, path):
-    start = time.process_time()
-    read(path)
-    return time.process_time() - start
+    """Processor time, the better of two runs."""
+    return min(timeit.repeat(lambda: read(path), "gc.enable()", time.process_time, repeat=2, number=1))
 
 
 def main():
@@ -41,7 +41,7 @@ def main():
             random_edges(given.edges, 2 * given.edges // given.degree, labels, weights).to_csv(
                 path, index=False
             )
-            theirs, ours = min(seconds(pd.read_csv, path) for _ in range(2)), seconds(read_graph, path)
+            theirs, ours = seconds(pd.read_csv, path), seconds(read_graph, path)
             ratios.append(ours / theirs)
             kind = f"{labels} labels, {weights} weights:"
             print(f"{kind:33} pandas {theirs:5.2f} s, read_graph {ours:5.2f} s, ratio {ratios[-1]:4.1f}")

@@ -2,6 +2,7 @@
 
 import csv
 import random
+from contextlib import suppress
 from decimal import Decimal
 
 import networkx as nx
@@ -78,6 +79,53 @@ def test_reads_what_others_write(kind, tmp_path):
             frozenset((u, v)): Decimal(str(w)) for u, v, w in truth.edges(data="weight")
         }
         assert set(graph.vertices) == {v for v in truth if keeps_isolated or truth.degree(v)}
+
+
+def test_a_table_of_any_cells_gives_a_graph_or_an_input_error():
+    rng = random.Random(0)
+    names = [
+        "",
+        "id",
+        "name",
+        "from",
+        "to",
+        "weight",
+        "score",
+        "time",
+        "x",
+        "type",
+        "parent",
+        "n1",
+        "n2",
+        "?",
+    ]
+    cells = [
+        "",
+        "NA",
+        "\\N",
+        '"NA"',
+        "a",
+        "B",
+        '"a,B"',
+        "0",
+        "1",
+        "2",
+        "1.0",
+        "-1",
+        ".5",
+        "2020",
+        "8:00",
+        "->",
+    ]
+    for _ in range(600):
+        kinds = [rng.sample(cells, rng.randint(1, 3)) for _ in range(rng.randint(1, 5))]
+        rows = [[rng.choice(kind) for kind in kinds] for _ in range(rng.randint(1, 6))]
+        rows = [rng.sample(names, len(kinds))] * rng.randrange(2) + rows
+        content = "\n".join(map(rng.choice(", \t").join, rows))
+        with suppress(cq.InputError):
+            graph = read(content, **rng.choice([{}, {}, {"unweighted": True}, {"default_weight": 1}]))
+            assert all(graph.vertices) and len(set(graph.vertices)) == len(graph.vertices)
+            assert all(len(ends) == 2 and weight > 0 for ends, weight in edges_of(graph).items())
 
 
 @pytest.mark.parametrize("kind", WRITERS)

@@ -2,7 +2,7 @@
 
 import decimal
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,12 @@ from cutquery.files.text.coded import Coded
 from cutquery.files.text.labels import note_odd_labels
 from cutquery.files.text.messages import counted, fault, shown
 from cutquery.files.text.numerals import decimal_mark, is_whole, parse_weights
+from cutquery.files.text.packed import Parsed
 
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-#: The text of each record's weight, or else its value, which is known to be positive.
-Weights = Coded | NDArray[Any]
+Weights = Coded | Parsed
+Values = NDArray[Any] | Parsed
 
 
 class Records:
@@ -105,12 +106,15 @@ class Records:
             self.notes.append(f"dropped {counted(loops, 'loop')}: no cut can see one")
         # The default context would round sums to 28 digits.
         with decimal.localcontext(decimal.Context(prec=3 * limits.MAX_DIGITS)):
+            values: Values
             if isinstance(weights, Coded):
                 codes = weights.codes
                 values = self._without_signs(self._values(weights, lines), codes, is_edge, lines)
                 is_edge = self._without_zeros((values == 0)[codes], is_edge)
             else:
-                values, codes = weights, np.arange(len(weights))
+                self._decimal_mark([weights.example], lambda _: 0)  # for its note
+                values, codes = weights, np.arange(len(lines))
+                is_edge = self._without_zeros(weights.is_zero, is_edge)
             if self._reserved:
                 ends = self._put_reserved_first()[ends]
             u, v, sums = self._merged(ends, is_edge, values, codes)
@@ -137,12 +141,14 @@ class Records:
         self.labels = labels + [self.labels[index] for index in others.tolist()]
         return places
 
+    def _decimal_mark(self, texts: Sequence[str], line_of: Callable[[int], int]) -> str:
+        return self.options.decimal or decimal_mark(texts, line_of, self.semicolons, self.notes)
+
     def _values(self, weights: Coded, lines: Indices) -> NDArray[Any]:
         def line_of(code: int) -> int:
             return int(lines[np.argmax(weights.codes == code)])
 
-        mark = self.options.decimal or decimal_mark(weights.texts, line_of, self.semicolons, self.notes)
-        values = parse_weights(weights.texts, mark, line_of)
+        values = parse_weights(weights.texts, self._decimal_mark(weights.texts, line_of), line_of)
         sums_fit = all(type(value) is int and abs(value) * len(lines) < 2**63 for value in values)
         return np.fromiter(values, dtype=np.int64 if sums_fit else object, count=len(values))
 
@@ -168,13 +174,13 @@ class Records:
         return is_edge & ~is_zero
 
     def _merged(
-        self, ends: Indices, is_edge: Flags, values: NDArray[Any], codes: Indices
+        self, ends: Indices, is_edge: Flags, values: Values, codes: Indices
     ) -> tuple[Indices, Indices, NDArray[Any]]:
         """Record i weighs `values[codes[i]]`. Python's numbers are slow to move, so only codes are sorted."""
-        span = max(len(self.labels), len(self._declared), 1)
+        bits = max(len(self.labels), len(self._declared)).bit_length()
         u, v = ends.T
         # The lowest bit of a key is the direction, so the two directions of a pair sort side by side.
-        keys = (np.minimum(u, v) * span + np.maximum(u, v)) * 2 + (u > v)
+        keys = (np.minimum(u, v) << bits | np.maximum(u, v)) << 1 | (u > v)
         keys, codes = _sorted_together(keys[is_edge], codes[is_edge])
         starts_arc, starts_pair = _starts_of_runs(keys), _starts_of_runs(keys >> 1)
         records, arcs, pairs = len(keys), int(starts_arc.sum()), int(starts_pair.sum())
@@ -197,8 +203,8 @@ class Records:
             )
         elif two_way:
             self.notes.append(f"made undirected by adding the two directions of {counted(two_way, 'pair')}")
-        low, high = np.divmod(keys[starts_pair] >> 1, span)
-        return low, high, sums
+        keys = keys[starts_pair] >> 1
+        return keys >> bits, keys & (2**bits - 1), sums
 
 
 def check_vertex_count(count: int, line: int) -> None:
@@ -207,14 +213,18 @@ def check_vertex_count(count: int, line: int) -> None:
 
 
 def _sorted_together(keys: Indices, codes: Indices) -> tuple[Indices, Indices]:
-    """Sort by key. Where both fit in one number, sorting that is quicker than finding the order."""
+    """Sort by key, overwriting both. Where they fit in one number, sorting that beats finding the order."""
     bits = int(codes.max(initial=0)).bit_length()
     if int(keys.max(initial=0)).bit_length() + bits > 64:
         order = np.argsort(keys)
         return keys[order], codes[order]
-    both = (keys << bits | codes).view(np.uint64)
+    both = keys.view(np.uint64)
+    both <<= np.uint64(bits)
+    both |= codes.view(np.uint64)
     both.sort()
-    return (both >> np.uint64(bits)).view(np.int64), both.view(np.int64) & (2**bits - 1)
+    np.bitwise_and(keys, 2**bits - 1, out=codes)
+    both >>= np.uint64(bits)
+    return keys, codes
 
 
 def _starts_of_runs(keys: Indices) -> Flags:
@@ -223,7 +233,7 @@ def _starts_of_runs(keys: Indices) -> Flags:
     return starts
 
 
-def _sums(values: NDArray[Any], codes: Indices, starts: Flags) -> NDArray[Any]:
+def _sums(values: Values, codes: Indices, starts: Flags) -> NDArray[Any]:
     """The sum of `values[codes]` over each run. Most runs are one record, which needs no adding."""
     sums, later = values[codes[starts]], np.flatnonzero(~starts)
     runs = later - np.arange(1, len(later) + 1)  # the starts before a record, less one

@@ -25,12 +25,21 @@ WEIGHTS = [
     ["0", "2", "-1"],
     ["1,5", "2"],
     [*map(str, range(1, 60)), "007", str(2**62), "9" * 20],
+    [*(str(number / 8).replace(".", ",") for number in range(40)), "1,234", "1.234"],
     [f"{number}.500" for number in range(1, 60)],
     *[[*(str(number / 8) for number in range(1, 30)), ".5", "5.", "+2", "1.50", "1e-05", "2.5E+1"]] * 2,
     [*(str(number / 7) for number in range(30)), "-0.5", "1e-2000", "1e400", "1.2.3", "1_0", "nan"],
 ]
 SLIPS = [*'\n" \t,;#%(-\x0b\x1c\xa0\u3000', '""', "\n\n", "\n# note\n", "\n---\n", "\nfrom,to,weight\n", ""]
-KEYWORDS = [{}, {}, {"unweighted": True}, {"default_weight": 2}, {"absolute": True}, {"missing": "NA"}]
+KEYWORDS = [
+    {},
+    {},
+    {"unweighted": True},
+    {"default_weight": 2},
+    {"absolute": True},
+    {"missing": "NA"},
+    {"decimal": ","},
+]
 
 
 def random_table(rng):
@@ -74,7 +83,7 @@ def test_both_ways_agree(monkeypatch):
     monkeypatch.setattr(grid, "_BLOCK", 40)
     monkeypatch.setattr(packed, "_BLOCK", 7)
     monkeypatch.setattr(edge_rows, "clean_columns", recording(grid.clean_columns, found))
-    monkeypatch.setattr(edge_rows, "positive_weights", recording(packed.positive_weights, values))
+    monkeypatch.setattr(edge_rows, "parsed", recording(packed.parsed, values))
     at_once = [outcome(*case) for case in cases]
     assert len(found) > 300
     assert len(values) > 30

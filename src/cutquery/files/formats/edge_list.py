@@ -68,9 +68,10 @@ def _weights(layout: EdgeLayout, rows: Rows, ends: Coded, records: Records) -> t
         return cells.renamed(["" if text in missing else text for text in cells.texts]) if missing else cells
 
     likeliest = layout.weight or next(iter(layout.guesses), None)
-    is_plain = not missing and records.options.decimal != "," and all(ends.texts)
-    if likeliest and is_plain and (values := rows.weights(likeliest.place)) is not None:
-        return likeliest, values
+    if likeliest and not missing and all(ends.texts):
+        parsed = rows.weights(likeliest.place, records.options.decimal)
+        if parsed and (layout.weight or not parsed.is_zero.any()):
+            return likeliest, parsed
     if layout.weight:
         cells = cells_of(layout.weight)
         # NaN is a number that went wrong, and no placeholder.

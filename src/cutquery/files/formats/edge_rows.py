@@ -3,7 +3,6 @@
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ from cutquery.files.tables.table import Table
 from cutquery.files.text.coded import Coded, Coder
 from cutquery.files.text.grid import clean_columns
 from cutquery.files.text.messages import counted, fault, shown
-from cutquery.files.text.packed import coded, positive_weights
+from cutquery.files.text.packed import Parsed, coded, parsed
 
 
 @dataclass(frozen=True)
@@ -23,8 +22,8 @@ class Rows:
     lines: NDArray[np.int64]
     #: The cells of a column that may be the weight, by its place.
     column: Callable[[int], Coded]
-    #: Its values, where there is a short cut to them and all are positive.
-    weights: Callable[[int], NDArray[Any] | None] = lambda place: None
+    #: Its values under a decimal mark, where there is a short cut to them.
+    weights: Callable[[int, str | None], Parsed | None] = lambda place, mark: None
 
 
 def read_rows(table: Table, layout: EdgeLayout, any_width: bool, notes: list[str]) -> Rows:
@@ -52,7 +51,9 @@ def _all_at_once(table: Table, layout: EdgeLayout) -> Rows | None:
     if names and _may_repeat(ends, names[places[0]], names[places[1]]):
         return None
     lines = np.arange(first_line, first_line + len(ends.codes))
-    return Rows(ends, lines, lambda place: coded(cells[place]), lambda place: positive_weights(cells[place]))
+    return Rows(
+        ends, lines, lambda place: coded(cells[place]), lambda place, mark: parsed(cells[place], mark)
+    )
 
 
 def _may_repeat(ends: Coded, source: str, target: str) -> bool:

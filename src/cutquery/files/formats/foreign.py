@@ -27,7 +27,9 @@ _SIGNATURES = {
     "SQL": r"(?i)\A(?:\s*+(?:--|/\*|SET |PRAGMA |BEGIN).*+)*+\s*(?:(?:CREATE|DROP) TABLE|INSERT INTO) ",
     "YAML": r"\A(?:\s*+(?:#.*+|---\n|\w++: .*+))*+\s*\w+:[ \t]*\n(?:[ \t]*- |[ \t]+\w+:)",
     "a list of settings": r"\A(?:\s*+[#;].*+)*+\s*\[[\w .]+\]\n\s*[\w.]+ *=",
-    "a mesh": r"\A(?:OFF\n|ply\n|\$MeshFormat|# vtk DataFile)",
+    "a mesh": r"\A(?:OFF\n|ply\n|\$MeshFormat|# vtk DataFile|(?:\s*+#.*+)*+\s*(?:v(?: [-.\d]++){3}\n){3})",
+    "N-Triples": r"\A(?:\s*+#.*+)*+\s*<\S+> <\S+> .* \.\n",
+    "ARFF": r"(?i)\A(?:\s*+%.*+)*+\s*@relation\s.*+\s*@attribute",
     "RTF": r"\A\{\\rtf",
     "a Git LFS pointer to the real file": r"\Aversion https://git-lfs",
 }
@@ -67,8 +69,9 @@ def refuse_if_no_table(table: Table) -> None:
     top = (cells for cells in rows[:_TOP_ROWS] if len(cells) == width)
     if len(rows) < 2 or any(named_ends(cells) or paired_ends(cells) for cells in top):
         return
-    # An edge may lack its weight.
-    widths = Counter(2 if len(cells) == 3 and is_number(cells[2]) else len(cells) for cells in rows)
+    widths = Counter(map(len, rows))
+    if 2 in widths:  # some edges may lack a weight
+        widths = Counter(2 if len(cells) == 3 and is_number(cells[2]) else len(cells) for cells in rows)
     usual, count = widths.most_common(1)[0]
     is_ragged = len(rows) - count > 1 and (len(widths) > 2 or count < _REGULAR_SHARE * len(rows))
     has_no_separator = usual == 1 and not set.intersection(*(set(re.sub(r"\w", "", row[0])) for row in rows))

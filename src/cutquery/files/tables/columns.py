@@ -1,6 +1,5 @@
 """The columns of an edge table, and what their first values look like."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,10 +20,6 @@ class Column:
 
     def __str__(self) -> str:
         return shown(self.name) if self.name else f"column {self.place + 1}"
-
-    def field(self) -> str:
-        """What `--columns` calls it."""
-        return self.name if re.fullmatch(r"[^\W\d][\w .-]{0,40}", self.name) else str(self.place + 1)
 
     @cached_property
     def values(self) -> list[str]:

@@ -1,7 +1,6 @@
 """Guess the two columns that hold the ends of the edges: names or places propose, and values decide."""
 
 import re
-import shlex
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -98,22 +97,32 @@ def _by_place(able: list[Column], columns: list[Column]) -> Pair:
         return rival
     if len(able) > 2 and _is_a_relation(*able[:3]):
         raise _no_ends(f"{second} may hold vertices, or the kinds of edges", columns, (first, able[2]), pair)
-    if second.name and first.is_key() and not _is_property(first):
-        rival = max(combinations([c for c in able[1:] if len(c.labels) > 2], 2), key=_likeness, default=pair)
-        # Row numbers have labels in common with any small numbers, which counts for half.
-        likeness = _likeness(pair) / (2 if first.counts_up() and not second.is_key() else 1)
-        if rival != pair and _likeness(rival) > likeness and _shared(rival) > 1:
-            raise _no_ends(f"{first} may hold vertices, or name the rows", columns, rival, pair)
+    if second.name and first.name.lower() != "label" and (rival := _numbered_rival(pair, able)):
+        raise _no_ends(f"{first} may hold vertices, or say something of the edges", columns, rival, pair)
     if key and _describes(key, pair, columns):
         raise _no_ends(f"each row seems to describe one value of {key}, not to join two vertices", columns)
     return pair
+
+
+def _numbered_rival(pair: Pair, able: list[Column]) -> Pair | None:
+    """Two later columns that look more like one set. Numbers may by chance, so they only raise doubt."""
+    first, second = pair
+    later = [column for column in able[1 : None if first.is_key() else 3] if len(column.labels) > 2]
+    rival = max(combinations(later, 2), key=_likeness, default=pair)
+    # Row numbers have labels in common with any small numbers, which counts for half.
+    likeness = _likeness(pair) / (2 if first.counts_up() and not second.is_key() else 1)
+    is_better = _likeness(rival) > (likeness if first.is_key() else 2 * likeness + _CHANCE_LIKENESS)
+    return rival if rival != pair and is_better and _shared(rival) > 1 else None
 
 
 def _leads_the_edge(first: Column, columns: list[Column]) -> bool:
     """Row numbers do. With no header, so do times in `time u v`, and DIMACS' letters in `e u v`."""
     second, third = columns[first.place + 1 : first.place + 3]
     if second.name:
-        return not first.name or (first.is_key() and vocabulary.names_a_row_number(first.name))
+        # In `id,parent,size` the rows are the vertices of a tree.
+        is_tree = vocabulary.term(second.name) in ("parent", "manager") and not _shared((second, third))
+        is_number = first.is_key() and vocabulary.names_a_row_number(first.name)
+        return not first.name or (is_number and not (is_tree and second.labels <= first.labels))
     if first.place or not second.is_numeric or third.has_fractions() or not _shared((second, third)):
         return False
     if first.is_within(TIMESTAMPS) or first.has_ticks():
@@ -125,9 +134,11 @@ def _leads_the_edge(first: Column, columns: list[Column]) -> bool:
 
 def _is_a_relation(left: Column, middle: Column, right: Column) -> bool:
     """As in Cytoscape's `gene pd gene`: a few words between two columns of one kind."""
-    is_few = not middle.is_numeric and len(middle.labels) < min(len(right.labels), _MAX_RELATIONS)
-    is_between = right.place == left.place + 2 and left.is_numeric == right.is_numeric
-    return is_few and is_between and (not middle.name or _is_property(middle))
+    is_verb = all(map(str.islower, middle.labels)) and all(x[0].isupper() for x in left.labels | right.labels)
+    is_few = len(middle.labels) < (_MAX_RELATIONS if is_verb else min(len(right.labels), _MAX_RELATIONS))
+    are_alike = _shared((left, right)) > 0 or not (left.is_numeric or right.is_numeric)
+    is_between = right.place == left.place + 2 and not middle.is_numeric
+    return is_few and are_alike and is_between and (not middle.name or _is_property(middle))
 
 
 def _is_property(column: Column) -> bool:
@@ -145,8 +156,8 @@ def _describes(key: Column, pair: Pair, columns: list[Column]) -> bool:
         return True
     rest = columns[second.place + 1 :]
     look_alike = len({len(re.sub(r"\d", "", label)) for label in first.labels | second.labels}) == 1
-    may_be_edges = not rest or vocabulary.mentions_a_weight(rest[0].name) or len(first.cells) < 3
-    return not (may_be_edges or (look_alike and (second.is_key() or len(rest) == 1)))
+    is_weighted = not rest or vocabulary.mentions_a_weight(rest[0].name) or rest[0].name in vocabulary.UNITS
+    return not (is_weighted or len(first.cells) < 3 or (look_alike and (second.is_key() or len(rest) == 1)))
 
 
 def _holds_lists(first: Column, second: Column) -> bool:
@@ -170,6 +181,7 @@ def _refuse_lists(pair: Pair, able: list[Column]) -> None:
 
 
 def _no_ends(reason: str, columns: list[Column], *pairs: Pair) -> InputError:
-    options = [f"--columns {shlex.quote(f'{first.field()},{second.field()}')}" for first, second in pairs]
-    advice = " or ".join(options) or f"--columns, if this is a table of edges: {choices(columns)}"
+    fields = ([c.name if c.name.isidentifier() else str(c.place + 1) for c in pair] for pair in pairs)
+    advice = " or ".join(f"--columns {first},{second}" for first, second in fields)
+    advice = advice or f"--columns, if this is a table of edges: {choices(columns)}"
     return InputError(f"{reason}; name the two ends with {advice}")

@@ -7,15 +7,7 @@ from cutquery.files.options import Options
 from cutquery.files.tables.cells import Row, filled, usual_width
 from cutquery.files.tables.table import Table
 from cutquery.files.text.messages import cited, counted
-from cutquery.files.text.numerals import (
-    counts_from,
-    is_date,
-    is_meant_as_number,
-    is_missing,
-    is_no_value,
-    is_number,
-    is_whole,
-)
+from cutquery.files.text.numerals import counts_from, is_date, is_meant_as_number, is_no_value, is_number
 from cutquery.files.text.vocabulary import named_ends, named_weight, names_a_role, paired_ends, stem
 
 _MAX_TITLE_ROWS = 30
@@ -146,7 +138,7 @@ def _stands_out(cells: list[str], body: list[list[str]]) -> bool:
         return False
     ends = [place for place, cell in enumerate(cells) if cell][:2]
     for place, cell in enumerate(cells):
-        column = [x for other in body for x in filled(other[place : place + 1]) if not is_missing(x)]
+        column = [x for other in body for x in filled(other[place : place + 1]) if not is_no_value(x)]
         numbers = sum(is_number(below) or is_date(below) for below in column)
         if place in ends or not cell:
             if column and numbers == len(column) and (cell or place == 0):
@@ -186,6 +178,6 @@ def _may_be_names(body: list[Row]) -> bool:
     """Among labels that are all words, a header in unknown words looks just like an edge on its own."""
     first = body[0][1]
     if first == ["0", "1", "2"] and len(body) > 1:  # pandas' names for unnamed columns
-        return not _recurs(["0"], [cells for _, cells in body[1:]]) or not is_whole(body[1][1][-1])
+        return not _recurs(["0"], [cells for _, cells in body[1:]]) or not body[1][1][-1].isdigit()
     words = not any(map(is_number, first)) or bool(named_ends(first))
     return len(body) > 1 and words and not _recurs(first, [cells for _, cells in body[1:]])

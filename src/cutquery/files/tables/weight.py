@@ -31,6 +31,7 @@ def guessed_weights(others: Sequence[Column], ends: Sequence[Column]) -> list[Co
     names = [end.name for end in ends]
     numbers = [c for c in numbers if not (_identifies(c) or vocabulary.is_about_an_end(c.name, names))]
     plain = [column for column in numbers if not vocabulary.names_a_property(column.name)]
+    plain.sort(key=lambda column: vocabulary.term(column.name) not in vocabulary.UNITS)
     return (plain or list(filter(_is_a_duration, numbers)))[:_MAX_GUESSES]
 
 

@@ -136,18 +136,18 @@ def _read(source: Source) -> bytes | str:
         if not isinstance(source, str | os.PathLike):
             return _read_stream(source)
         with open(source, "rb") as stream:
-            if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
+            if (size := os.fstat(stream.fileno()).st_size) > limits.MAX_BYTES:
                 raise _too_large()
-            return _read_stream(stream)
+            return _read_stream(stream, max(size, _CHUNK))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from error
     except UnicodeError as error:
         raise InputError(f"cannot be decoded ({error}); open it in binary mode") from error
 
 
-def _read_stream(stream: IO[Any]) -> bytes | str:
+def _read_stream(stream: IO[Any], at_a_time: int = _CHUNK) -> bytes | str:
     chunks, size = [], 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(at_a_time):
         chunks.append(chunk)
         size += len(chunk)
         if size > limits.MAX_BYTES:

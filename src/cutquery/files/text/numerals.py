@@ -86,9 +86,10 @@ def is_meant_as_number(text: str) -> bool:
     return is_number(text) or (len(text) < 40 and _QUANTITY.fullmatch(text) is not None)
 
 
-def shows_a_decimal_point(text: str) -> bool:
-    """As `0.5` does, and `1.234` does not."""
-    return "." in text and _plain(text, ".") is not None and _plain(text, ",") is None
+def mark_shown_by(text: str) -> str | None:
+    """The only decimal mark under which this is a number. `0.5` shows one, and `1.234` does not."""
+    marks = [mark for mark in ".," if _plain(text, mark) is not None]
+    return marks[0] if len(marks) == 1 else None
 
 
 def decimal_mark(
@@ -100,12 +101,11 @@ def decimal_mark(
     commas = "," in "".join(texts)
     for index, text in enumerate(texts):
         if "," in text or "." in text:
-            marks = [mark for mark in ".," if _plain(text, mark) is not None]
-            if len(marks) == 1:
-                proofs.setdefault(marks[0], index)
-                if marks == ["."] and not commas and not semicolons:
+            if shown_mark := mark_shown_by(text):
+                proofs.setdefault(shown_mark, index)
+                if shown_mark == "." and not commas and not semicolons:
                     return "."
-            elif marks and (doubtful is None or ("," in text and "," not in texts[doubtful])):
+            elif is_number(text) and (doubtful is None or ("," in text and "," not in texts[doubtful])):
                 doubtful = index
     if len(proofs) == 2:
         first, second = sorted(proofs.values())

@@ -55,7 +55,7 @@ _FILLERS = _terms(
 _JOINED_FILLERS = _terms("knoten punkt ort node 节点 節點 顶点 ノード 노드")
 _IDENTIFIERS = _terms("""
     id index idx no nr num number row key unnamed fid zip code edge link line linie ligne línea route branch
-    circuit ckt trip flight pmid taxid osmid suid uid pubmed phone version
+    circuit ckt trip flight pmid taxid osmid suid uid pubmed phone version service road bus
 """)
 _PROPERTIES = _terms("""
     time timestamp timeset ts t date datetime year month day week created updated start end departure arrival
@@ -68,6 +68,7 @@ _ROLES = _terms("""
     author coauthor paper actor movie item product package dependency person contact neighbor neighbour
     member group first second left right head tail hero comic gene disease drug protein bait prey
 """)
+UNITS = _terms("km miles minutes seconds hours duration kg tons mw")
 _TOTALS = _terms("""
     total totals grandtotal sum all summe gesamt gesamtergebnis totalgénéral totale totaal suma
     итого общийитог 总计 合计 合計 総計
@@ -106,7 +107,7 @@ def _differing_in_one_word(names: Sequence[str], fits: Callable[..., bool]) -> I
 
 def names_a_role(name: str) -> bool:
     words = _words(name)
-    return bool(words) and all(word in _ROLES or word in _FILLERS for word in words)
+    return bool(words) and all(word.removesuffix("s") in _ROLES or word in _FILLERS for word in words)
 
 
 def names_two_roles(first: str, second: str) -> bool:
