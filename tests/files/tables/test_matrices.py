@@ -66,6 +66,7 @@ def test_reads(content, expected):
         (",a,b,c\na,0,2,0\nb,2,0,3\n", "column 'c' has no row"),
         (",a,b,c\na,0,2,0\nb,2,0,NA\nc,0,3,0\n", "line 3: the weight 'NA'"),
         (",a,a,c\na,0,2,0\na,2,0,3\nc,0,3,0\n", "2 vertices are named 'a'"),
+        ("Pipes, May\n1,2,0\n2,1,3\n0,3,1\n", "3 columns under 2 names"),
         ("a,b,c,\n0,2,0,a\n2,0,3,b\n0,3,0,c\n", "must come first"),
         ("a,b,,c\n0,2,a,0\n2,0,b,3\n0,3,c,0\n", "must come first"),
         (",x,y\na,1,0\nb,0,2\n", "--format matrix"),

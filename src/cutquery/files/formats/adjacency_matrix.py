@@ -53,6 +53,9 @@ def read_matrix(table: Table, layout: Layout, records: Records) -> None:
 
 
 def _check_names(names: list[str], layout: Layout) -> None:
+    if layout.names and len(names) != layout.size:
+        found = f"{counted(layout.size, 'column')} under {counted(len(names), 'name')}"
+        raise fault(layout.first_line, f"the matrix has {found}; --skip passes over a title")
     for name, uses in Counter(names).items():
         if not name or uses > 1:
             cause = f"{uses} vertices are named {shown(name)}" if name else "a vertex has no name"
