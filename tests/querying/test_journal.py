@@ -20,7 +20,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def findings(result):
-    return result.connected if isinstance(result, cq.Connectivity) else result.edges
+    return [getattr(result, name, None) for name in ("connected", "components", "edges", "value")]
 
 
 def assert_refused(oracle, journal, message):

@@ -40,6 +40,14 @@ def test_the_cost_does_not_regress(family, most_calls):
     assert found.rounds <= found.queries / 4
 
 
+def test_small_groups_beside_one_of_three_quarters_stay_cheap():
+    label = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [450, 75, 75]))
+    for seed in range(4):
+        found = cq.variable_groups(lambda x: np.cos(np.bincount(label, x)).sum(), [(0, 1)] * 600, rng=seed)
+        assert sorted(map(len, found.groups)) == [75, 75, 450]
+        assert found.queries < 2100
+
+
 def test_a_separable_function_costs_the_checks_alone():
     found = cq.variable_groups(lambda x: np.sin(x).sum(), [(0, 3)] * 2000, rng=0)
     assert len(found.groups) == 2000

@@ -29,23 +29,27 @@ class Insertion:
     def __init__(self, frame: int, items: Sets, partition: Partition, prover: Prover) -> None:
         self._frame, self._items = frame, _largest_first(items)
         self._partition, self._prover = partition, prover
-        self._placed = 1
+        self._placed, self._is_target = 1, np.ones(len(items), bool)
         # Of the last wave's items: the share with a link, and the share with a fragile one.
         self._linked_share = self._fragile_share = 1.0
 
     def steps(self) -> Steps[None]:
+        last_wave = 0
         while self._placed < len(self._items):
-            end = min(self._placed + self._wave_size(), len(self._items))
-            wave, groups = (
-                Lineup(self._frame, self._items.take(np.arange(self._placed, end))),
-                self._targets(),
-            )
+            places = np.arange(self._placed, min(self._placed + self._wave_size(), len(self._items)))
+            wave, groups = Lineup(self._frame, self._items.take(places)), self._groups()
+            if len(groups) > 1 and self._draws_most(groups[0], max(_LATEST, last_wave)):
+                groups = groups.take(indices([0]))
+                # Those that miss it wait for a later pass. As targets, they would each draw links from
+                # every later item of their group.
+                self._is_target[places] = False
             links = yield from staged("insert", self._links_to_any(wave, groups))
             if len(groups) > 1:
                 links = yield from staged("address", addressed(wave, groups, links))
                 links = yield from staged("proof", self._prover.proved(wave, groups, links))
             self._join(wave.items, groups, links)
-            self._placed = end
+            self._is_target[places[[link.item for link in links]]] = True
+            self._placed, last_wave = self._placed + len(places), len(places)
 
     def _wave_size(self) -> int:
         # Two items of a wave have a fragile link with a chance of about `_fragile_share / _placed`.
@@ -55,13 +59,16 @@ class Insertion:
         spread = grown + _WAVE_SHARE_OF_SINGLES * np.count_nonzero(self._items.sizes == 1)
         return max(1, int(min(affordable, spread, _WAVE_SHARE * self._placed, _LARGEST_WAVE)))
 
-    def _targets(self) -> Sets:
-        """The groups that the next wave is tested against."""
-        roots, variables = self._partition.roots(), self._items.members[: self._items.starts[self._placed]]
-        groups = _largest_first(Sets.by_label(roots[variables], variables))
-        latest = _firsts(self._items, list(range(max(0, self._placed - _LATEST), self._placed)))
-        has_core = np.mean(roots[latest] == roots[groups.members[0]]) >= _CORE_SHARE
-        return groups.take(indices([0])) if has_core else groups
+    def _groups(self) -> Sets:
+        """Those that the items placed so far form."""
+        variables = self._items.take(np.flatnonzero(self._is_target[: self._placed])).members
+        return _largest_first(Sets.by_label(self._partition.roots()[variables], variables))
+
+    def _draws_most(self, group: Indices, count: int) -> bool:
+        """Whether most of the last `count` items have joined the group."""
+        roots = self._partition.roots()
+        latest = _firsts(self._items, list(range(max(0, self._placed - count), self._placed)))
+        return bool(np.mean(roots[latest] == roots[group[0]]) >= _CORE_SHARE)
 
     def _links_to_any(self, wave: Lineup, groups: Sets) -> Steps[list[Link]]:
         count = len(wave.items)
