@@ -143,6 +143,19 @@ def test_errors_that_follow_the_whole_graph_are_no_missing_edges(dtype, shape):
         assert nx.utils.edges_equal(found.to_networkx().edges, graph.edges)
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("last_digits", [4, 16, 40, 100])
+@pytest.mark.parametrize("leaf", [0.011, 0.0011])
+def test_an_offset_in_every_answer_joins_no_two_leaves(dtype, last_digits, leaf):
+    edges = [(v, v + 1, leaf * (0.27 / leaf) ** (min(v, 10 - v) / 5)) for v in range(11)]
+    oracle = summing(edges, dtype, lambda answer: answer + last_digits * np.spacing(dtype(0.1)))
+    try:
+        found = cq.reconstruct(oracle, rng=0)
+    except cq.PrecisionError as error:
+        found = error.partial
+    assert {frozenset(edge[:2]) for edge in found.edges} == {frozenset(edge[:2]) for edge in edges}
+
+
 def test_edges_that_weigh_more_than_their_vertex():
     cut = Counted(nx.cycle_graph(80))
 

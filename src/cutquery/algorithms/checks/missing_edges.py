@@ -6,10 +6,11 @@ answer's. Like the search for light edges, this is sent the answers themselves, 
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from heapq import nlargest, nsmallest
 from itertools import pairwise, repeat
+from typing import Self
 
 import numpy as np
 
@@ -40,6 +41,17 @@ class _Balance:
     errors: list[Fraction]
     #: The bound on an answer's error, given its set's size, that a new edge must stand clear of.
     error_of: Callable[[Fraction, int], Fraction]
+    #: False where the answers break even that bound.
+    can_prove_edges: bool = True
+    #: The largest gap seen in the identity. It may be an offset in all answers, which a pair would show too.
+    largest_gap: Fraction = Fraction(0)
+
+    def after(self, gaps: list[tuple[Fraction, Fraction]]) -> Self:
+        """With what some trials of the identity have shown: each one's gap, and the gap allowed."""
+        holds = all(gap <= allowed for gap, allowed in gaps)
+        return replace(
+            self, can_prove_edges=holds, largest_gap=max((gap for gap, _ in gaps), default=Fraction(0))
+        )
 
     def beyond_error(self, sign: int) -> list[int]:
         """The vertices that lack weight (1), or have too much (-1)."""
@@ -106,23 +118,31 @@ def _balance(found: Findings, degrees: list[Fraction], precision: Precision) -> 
         clear_of = precision.summing_error_of if precision.has_few_digits else precision.error_of
         return _Balance(unexplained, errors(of_degrees, of_pairs), clear_of)
 
+    def summing_error(answer: Fraction, members: Indices) -> Fraction:
+        return precision.summing_error(answer, sum(edges_at[v] + 1 for v in members))  # each may lack an edge
+
     strict = summing(1 if precision.has_few_digits else _LEEWAY)
     # Doubles are held to their last digits only where no vertex shows that anything has rounded.
     may_be_plain = (
         not strict.beyond_error(-1) if precision.has_few_digits else min(unexplained, default=0) >= 0
     )
     if may_be_plain:
-        gaps = yield from _identity_gaps(strict.seekers(degrees), degrees, edges_at, precision)
-        if all(gap <= allowed for gap, allowed in gaps):
-            return summing(_LEEWAY) if any(gap for gap, _ in gaps) else strict
+        gaps = yield from _identity_gaps(strict.seekers(degrees), degrees, summing_error)
+        tried = strict.after(gaps)
+        if tried.can_prove_edges:
+            return summing(_LEEWAY).after(gaps) if tried.largest_gap else tried
     widest = errors([precision.error_of(d, 1) for d in degrees], [precision.error_of(p, 2) for p in pairs])
-    return _Balance(unexplained, widest, precision.error_of)
+    wide = _Balance(unexplained, widest, precision.error_of)
+    gaps = yield from _identity_gaps(
+        wide.seekers(degrees), degrees, lambda x, s: precision.error_of(x, len(s))
+    )
+    return wide.after(gaps)
 
 
 def _identity_gaps(
-    seekers: list[int], degrees: list[Fraction], edges_at: list[int], precision: Precision
+    seekers: list[int], degrees: list[Fraction], error_of: Callable[[Fraction, Indices], Fraction]
 ) -> Steps[list[tuple[Fraction, Fraction]]]:
-    """For a few trials of the identity at a seeker, the gap, and what plain sums could make of it.
+    """For a few trials of the identity at a seeker, the gap, and what the answers' errors could make of it.
 
     Differences of large sums can make every vertex lack weight, but they break the identity as well.
     """
@@ -134,8 +154,7 @@ def _identity_gaps(
     trials = [identity_sets(indices([a]), b, c, np.append(a, [b, c])) for b, c in pairwise(lightest)]
     gaps = []
     for sets, answers in zip(trials, (yield from together(map(_answers, trials))), strict=True):
-        terms = (sum(edges_at[v] + 1 for v in members) for members in sets)  # each may lack an edge
-        gaps.append((identity_gap(answers), sum(map(precision.summing_error, answers, terms), Fraction(0))))
+        gaps.append((identity_gap(answers), sum(map(error_of, answers, sets), Fraction(0))))
     return gaps
 
 
@@ -156,6 +175,8 @@ def _add_edges(
         place = bisect_left(order, unexplained[u], key=unexplained.__getitem__)
         near = order[max(place - _PARTNERS, 0) : place + _PARTNERS]
         near = [v for v in near if v != u and frozenset((u, v)) not in known]
+        if not balance.can_prove_edges:
+            return []
         count = _PARTNERS if unexplained[u] > balance.errors[u] else _PARTNERS_IF_IN_DOUBT
         return nsmallest(count, near, key=lambda v: abs(unexplained[v] - unexplained[u]))
 
@@ -175,6 +196,6 @@ def _far_end(u: int, partners: list[int], degrees: list[Fraction], balance: _Bal
             error = (
                 balance.error_of(degrees[u], 1) + balance.error_of(degrees[v], 1) + balance.error_of(pair, 2)
             )
-            if degrees[u] + degrees[v] - pair > error:
+            if degrees[u] + degrees[v] - pair > error + balance.largest_gap:
                 return v
     return None
