@@ -15,7 +15,7 @@ from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Amounts
 
-# Above these a fit takes seconds, and gains little. Below the first there is nothing to gain.
+# With fewer vertices there is nothing to gain. With more, or more rows, a fit takes seconds and gains little.
 _FEWEST_VERTICES, _MOST_VERTICES, _MOST_ROWS = 8, 128, 900
 # A fit learns the edges within components too, so it needs this share of the vertices to be apart still.
 _LEAST_SHARE_APART = 0.75
@@ -62,10 +62,9 @@ def _forest_terms(problem: Problem, degrees: Amounts) -> Terms:
 
 
 def _is_worth_trying(problem: Problem, degrees: Amounts) -> bool:
-    is_small = len(degrees) >= _FEWEST_VERTICES and problem.n <= _MOST_VERTICES
-    return is_small and bool(
-        problem.noise <= min(degrees) // _RANGE and max(degrees) // _RANGE < min(degrees)
-    )
+    if len(degrees) < _FEWEST_VERTICES or problem.n > _MOST_VERTICES:
+        return False
+    return bool(problem.noise <= degrees.min() // _RANGE and degrees.max() // _RANGE < degrees.min())
 
 
 def _degrees_left(problem: Problem) -> Amounts:

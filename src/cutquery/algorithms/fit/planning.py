@@ -70,30 +70,29 @@ class Planner:
         return Wave(size, self._pays(min(max(needed, size), unknowns), edges.likely, asked))
 
     def _early_wave(self, edges: EdgeCount, asked: int, unknowns: int) -> Wave:
-        n, is_wary = self._vertices, self._terms.is_wary
+        n = self._vertices
 
         def needed(count: float) -> float:
             return min(max(self._sets_for(count) - asked, asked / 2), unknowns)
 
-        size = self._size_for(needed(math.sqrt(edges.low * edges.likely)), asked)
         pays_if_low, pays_if_likely, pays_if_high = (self._pays(needed(c), c, asked) for c in edges)
-        if is_wary:
+        if self._terms.is_wary:
             is_trial_cheap = asked < _TRIAL_SHARE * self._terms.rival_cost(edges.likely, n)
             pays = pays_if_likely or (pays_if_low and is_trial_cheap)
-            return (
-                Wave(size, pays)
-                if asked and (pays_if_high or asked > n / 2)
-                else Wave(asked, pays, is_trial=True)
-            )
-        # The degrees alone can mislead, and the rival of a fit that was chosen is costly.
-        is_worth_a_look = not asked or (pays_if_low and asked < n)
-        may_be_dense = not pays_if_likely or (not pays_if_high and 0 < asked < 2 * n)
-        return Wave(min(size, n // 2) if may_be_dense else size, pays_if_likely or is_worth_a_look)
+            if not asked or (not pays_if_high and asked <= n / 2):
+                return Wave(asked, pays, is_trial=True)
+        else:
+            # The degrees alone can mislead, and the rival of a fit that was chosen is costly.
+            pays = pays_if_likely or not asked or (pays_if_low and asked < n)
+            if not pays_if_likely or (not pays_if_high and 0 < asked < 2 * n):
+                return Wave(n // 2, pays)  # a small look at a graph that may be dense
+        return Wave(self._size_for(needed(math.sqrt(edges.low * edges.likely)), asked), pays)
 
     def _sets_for(self, edges: float) -> float:
         return bits_to_name(edges, self._vertices) / _BITS_A_SET - _SETS_A_DEGREE * self._vertices
 
     def _size_for(self, needed: float, asked: int) -> int:
+        """Each call is for a later wave."""
         share = _WAVE_SHARES[min(self._waves, len(_WAVE_SHARES) - 1)]
         self._waves += 1
         if asked + needed < _FEW_SETS:
@@ -102,6 +101,5 @@ class Planner:
 
     def _pays(self, needed: float, edges: float, asked: int) -> bool:
         most_rows = self._terms.most_rows + min(asked, self._terms.most_rows) / 2  # not to waste those asked
-        return needed <= min(
-            self._terms.rival_cost(edges, self._vertices), most_rows - self._vertices - asked
-        )
+        room = most_rows - self._vertices - asked
+        return needed <= min(self._terms.rival_cost(edges, self._vertices), room)

@@ -6,8 +6,8 @@ from cutquery.algorithms.fit.centre import centre_of
 from cutquery.algorithms.fit.ledger import Equations, Matrix, members
 from cutquery.batches.arrays import Amounts, Flags, Indices, Reals
 
-# Prices, and an inverse, are rounded to so many bits. Sums over 2^13 rows and columns then fit int64.
-_PRICE_BITS, _INVERSE_BITS = 48, 36
+# Each pass of a solution finds up to this many bits, which a float holds with room for error.
+_BITS_A_PASS = 40
 
 
 def proved_weights(equations: Equations, support: Flags) -> Amounts | None:
@@ -33,13 +33,13 @@ def excludes_others(matrix: Matrix, support: Flags, inverse: Reals, prices: Real
     if stretch is None:
         return False
     leverage = stretch * int(matrix.sum(axis=0).max())
-    pair_prices = _rounded(prices, _PRICE_BITS)[0] @ matrix
+    pair_prices = _rounded(prices)[0] @ matrix
     return bool((pair_prices[~support] > leverage * int(abs(pair_prices[support]).max())).all())
 
 
 def is_impossible(equations: Equations, prices: Reals) -> bool:
     """Whether the prices show that no weights fit: the totals cost less than any weights could."""
-    whole = _rounded(prices, _PRICE_BITS)[0]
+    whole = _rounded(prices)[0]
     least_price = min(int((whole @ equations.matrix).min()), 0)
     # Every pair is in some row, so the weights add up to no more than the totals do.
     return bool(whole.astype(object) @ equations.totals < least_price * equations.totals.sum())
@@ -50,7 +50,7 @@ def _stretch(columns: Matrix, inverse: Reals) -> int | None:
 
     If `inverse @ columns` is within a half of the identity, twice the norm of `inverse` is one.
     """
-    whole, shift = _rounded(inverse, _INVERSE_BITS)
+    whole, shift = _rounded(inverse)
     if not 0 <= shift < 60:
         return None
     error = whole @ columns - (np.identity(len(whole), np.int64) << shift)
@@ -63,7 +63,7 @@ def _whole_solution(columns: Matrix, inverse: Reals, totals: Amounts) -> Amounts
     """Each pass solves for the leading digits of what is left, so the totals may be of any size."""
     rows, weights, left = members(columns), np.zeros(len(inverse), object), totals
     while size := abs(left).max():
-        shift = max(size.bit_length() - 40, 0)
+        shift = max(size.bit_length() - _BITS_A_PASS, 0)
         step = np.rint(inverse @ (left >> shift).astype(float))
         weights = weights + np.array([int(digits) << shift for digits in step], object)
         left = totals - rows.sums(weights)
@@ -81,8 +81,8 @@ def _prices_for(matrix: Matrix, support: Flags, inverse: Reals) -> Reals:
     return np.asarray(prices - (prices @ matrix)[support] @ inverse)
 
 
-def _rounded(values: Reals, bits: int) -> tuple[Indices, int]:
-    """Whole numbers of up to `bits` bits, and the power of two by which the values were multiplied."""
-    values = np.nan_to_num(values)
+def _rounded(values: Reals) -> tuple[Indices, int]:
+    """Whole numbers whose magnitudes add up within int64, and the power of two that made them so."""
+    values, bits = np.nan_to_num(values), min(61 - values.size.bit_length(), 50)
     shift = bits - int(np.frexp(abs(values).max())[1])
     return np.rint(np.ldexp(values, shift)).astype(np.int64), shift

@@ -17,6 +17,8 @@ from cutquery.batches.arrays import Flags, Reals
 
 # With this much order in the labels, the rival gains more from it than a fit would save.
 _CLEAR_ORDER = 0.25
+# A pair that the fit rules out keeps this share of its worth, since the fit can miss a very light edge.
+_WORTH_IF_RULED_OUT = 1e-3
 # With this many more sets than weights, a proof checks the black box better than the run's last round would.
 _CORROBORATING_SETS = 8
 
@@ -31,6 +33,7 @@ class Waves:
 
     @cached_property
     def _density(self) -> Density:
+        """Made late, since a graph with no weight left has none."""
         return Density(self._degrees)
 
     def run(self) -> Steps[bool]:
@@ -94,7 +97,7 @@ class Waves:
         chances = np.minimum(shares * math.sqrt(edges.likely * edges.high), 1)
         worth = worth_of(equations.matrix.sum(axis=0))
         if not self._problem.noise:
-            worth = worth * np.where(centre.support, 1, 1e-3)
+            worth[~centre.support] *= _WORTH_IF_RULED_OUT
         u, v = self._ledger.ends(equations.pairs)
         tables = np.zeros((2, self._problem.n, self._problem.n))
         tables[:, u, v] = tables[:, v, u] = chances, worth
