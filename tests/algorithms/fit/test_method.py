@@ -141,12 +141,16 @@ def test_answers_within_a_tolerance(shape, tolerance):
         assert forest.queries < 6.5 * 32
 
 
-def test_an_edge_hidden_by_the_errors_of_a_hub_is_found():
+def test_an_edge_hidden_by_the_errors_of_a_hub_is_found(monkeypatch):
+    monkeypatch.setattr("cutquery.algorithms.fit.centre._NEGLIGIBLE", 0.01)  # the fit overlooks it
     graph = nx.star_graph(12)
     graph.add_edges_from((13, leaf) for leaf in range(14, 26))
     nx.set_edge_attributes(graph, 100, "weight")
     graph.add_edge(0, 13, weight=0.05)
-    whole = cq.reconstruct(Counted(graph).oracle(tolerance=0.01), "fit", rng=0)
+    cut = Counted(graph)
+    # Each pair reads low, so each edge reads high, and a hub's edges seem to explain all its weight.
+    oracle = cq.Oracle(lambda S: cut(S) - 0.0099 * (len(S) == 2), graph, tolerance=0.01)
+    whole = cq.reconstruct(oracle, "fit", rng=0)
     assert pairs_of(whole.edges) == pairs_of(graph.edges)
 
 
@@ -160,6 +164,7 @@ def test_one_wrong_answer_is_caught_and_most_often_named():
                 "fit",
                 rng=seed,
             )
+        assert len(cut.asked) < 130
         named += cut.asked[wrong - 1] in dict(caught.value.evidence)
     assert named >= 6
 
