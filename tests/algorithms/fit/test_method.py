@@ -145,6 +145,7 @@ def test_an_edge_hidden_by_the_errors_of_a_hub_is_found(monkeypatch):
     monkeypatch.setattr("cutquery.algorithms.fit.centre._NEGLIGIBLE", 0.01)  # the fit overlooks it
     graph = nx.star_graph(12)
     graph.add_edges_from((13, leaf) for leaf in range(14, 26))
+    graph.add_edge(1, 14)
     nx.set_edge_attributes(graph, 100, "weight")
     graph.add_edge(0, 13, weight=0.05)
     cut = Counted(graph)
