@@ -15,6 +15,11 @@ from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.proofs import Claims, prove
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.auto.sifting import Sieve
+from cutquery.algorithms.auto.survey import Survey
+from cutquery.algorithms.auto.twins import pair_twins
+from cutquery.algorithms.toolkit.frontier import Frontier
+from cutquery.batches.batch import Batch
+from cutquery.batches.sets import Sets
 from cutquery.benchmark.graphs import make_graph
 
 EACH = np.arange(REDS)
@@ -113,6 +118,31 @@ def test_a_grid_that_is_not_promised_is_not_trusted(quantum, grid, edges):
     follow_by_address(graph, quantum, reader=Reader((grid,), 1, 0.3))
 
 
+def test_more_than_two_steps_are_not_taken_for_twins():
+    """Four edges can have the shares of two."""
+    graph = Bipartite(1, seed=1, counts=np.full(REDS, 2), blues=2000)
+    graph.weights *= 2
+    pairs, _ = graph.solve(lambda problem, leads: pair_twins(problem, leads, graph.shares, UNIT_READER))
+    assert not len(pairs.lead)
+
+
+def test_a_component_stays_open_while_one_light_edge_leaves_it():
+    graph = Bipartite(1, seed=1, counts=0 * EACH)
+    u, v = np.triu_indices(8, 1)
+    graph.among_reds = np.r_[u, u + 8, 7], np.r_[v, v + 8, 8]
+    path = np.r_[0:7, 8:15]
+
+    def open_after_a_survey(problem, leads):
+        problem.found.add(path, path + 1, np.full(len(path), 2))
+        frontier = Frontier(problem)
+        survey = Survey(problem, frontier, graph.beliefs)
+        yield from survey.outlook(frontier.next_phase())
+        survey.retire_spent_blocks()
+        return frontier.is_live()[:16].all()
+
+    assert graph.solve(open_after_a_survey) == (True, 2)
+
+
 def test_a_search_measures_the_weight_that_it_starts_from():
     graph = Bipartite(5, seed=1, counts=EACH % 3, blues=2000)
     graph.solve(lambda problem, leads: join_by_search(problem, replace(leads, weights=leads.weights + 2)))
@@ -155,14 +185,16 @@ def test_no_edge_into_a_cell_is_recorded_before_it_is_probed(monkeypatch):
     """A probe may take a red's unexplained weight for a bound, also when the blues hunt among the reds."""
 
     def checked_probe(problem, beliefs, seekers, cell, chances):
+        for _ in range(40 * (problem.rng.random() < 0.3)):  # so that other hunts can get ahead
+            yield Batch.of(Sets.of([]))
         roots = problem.found.partition.roots()
         assert not np.isin(roots[seekers], roots[cell.blues]).any()
-        return probe(problem, beliefs, seekers, cell, chances)
+        return (yield from probe(problem, beliefs, seekers, cell, chances))
 
     monkeypatch.setattr(hunting, "probe", checked_probe)
     monkeypatch.setattr(method, "_COMPONENTS_A_QUERY", np.inf)
     for seed in range(3):
-        graph = make_graph("hubs", "unit", 600, seed)
+        graph = make_graph("grid", "unit", 400, seed)
         assert cq.spanning_forest(cq.Oracle.from_graph(graph, weights="unit"), rng=seed).complete
 
 
