@@ -105,7 +105,7 @@ def test_wrong_readings_cost_queries_but_never_an_edge(law, monkeypatch):
 
 
 def test_phases_that_overspend_give_way_to_search(monkeypatch):
-    def spend_for_ever(problem, meter, tries_nearby):
+    def spend_for_ever(problem, meter):
         while True:
             yield from pair_weights(
                 problem, problem.rng.integers(0, 32, 50), problem.rng.integers(32, 64, 50)

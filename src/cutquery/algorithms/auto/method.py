@@ -33,26 +33,24 @@ _COMPONENTS_A_QUERY = 20
 _FIRST_REDS, _BITS_A_RED = 2, 3
 
 
-def auto(problem: Problem, *, tries_nearby: bool = True) -> Steps[None]:
+def auto(problem: Problem) -> Steps[None]:
     """Guessing phases, and binary search for whatever they leave within their allowance.
 
-    The allowance holds the expected cost to O(n log n) on any weights. A caller who knows that the order of
-    the vertices tells nothing can save the test for it.
+    The allowance holds the expected cost to O(n log n) on any weights.
     """
     allowance = _ALLOWANCE * problem.n * problem.n.bit_length() + _SPARE_QUERIES
     meter = Meter()
-    if not (yield from meter.watching(_phases(problem, meter, tries_nearby), allowance)):
+    if not (yield from meter.watching(_phases(problem, meter), allowance)):
         yield from staged("search", search(problem))
 
 
-def _phases(problem: Problem, meter: Meter, tries_nearby: bool) -> Steps[None]:
+def _phases(problem: Problem, meter: Meter) -> Steps[None]:
     frontier = Frontier(problem)
     if len(live := np.flatnonzero(frontier.is_live())) < 2:
         return
     beliefs = Beliefs(problem, live)
     survey = Survey(problem, frontier, beliefs)
-    if tries_nearby:
-        yield from staged("nearby", join_nearby(problem, beliefs, live))
+    yield from staged("nearby", join_nearby(problem, beliefs, live))
     is_alone = np.bincount(problem.found.partition.roots(), minlength=problem.n) == 1
     opening = join_to_hubs if beliefs.degrees.spread > _WILD else join_cliques
     yield from opening(problem, beliefs, np.flatnonzero(is_alone & frontier.is_live()))
