@@ -94,6 +94,12 @@ def test_terms_that_are_flat_in_places_never_join_groups():
         assert set(cq.variable_groups(*function.arguments, rng=seed).groups) == function.groups
 
 
+def test_long_products_of_opposite_signs_do_not_cancel():
+    for seed in range(3):
+        found = cq.variable_groups(lambda x: x[:20].prod() - x[20:].prod(), [(0, 1)] * 40, True, rng=seed)
+        assert found.groups == (set(range(20)), set(range(20, 40)))
+
+
 def test_the_checks_go_on_longer_where_links_can_hide():
     assert cq.variable_groups(*made("equal couplings", 30).arguments, rng=0).checks == SHORT_SERIES
     assert cq.variable_groups(*made("equal steps", 30).arguments, rng=0).checks == LONG_SERIES

@@ -27,7 +27,8 @@ _CORNER_DEPTH = 0.05
 _SHORTEST_STEP = 0.25
 # Where variables rest, by the frame's number: anywhere (None), or in a corner, each high with this chance.
 _CORNERS = (None, None, None, 1.0, 0.5, 0.0)
-_DISCRETE_CORNERS = (0.5, 1.0, 0.0)
+# In a corner itself, long products of opposite signs cancel. A few stray bits switch some of them off.
+_DISCRETE_CORNERS = (0.5, 1.0, 0.0, 0.95, 0.05)
 
 
 class Frame(NamedTuple):
