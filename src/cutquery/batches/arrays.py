@@ -33,3 +33,8 @@ def segment_sums(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
     if len(values):
         sums[filled] = np.add.reduceat(values, starts[:-1][filled], axis=0)
     return sums
+
+
+def pair_numbers(u: Indices, v: Indices, n: int) -> Indices:
+    """One number for each pair of vertices below n, whichever end comes first."""
+    return indices(np.minimum(u, v) * n + np.maximum(u, v))

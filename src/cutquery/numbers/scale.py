@@ -1,4 +1,4 @@
-"""The one place that knows about numbers. Algorithms see whole numbers and one bound on their error.
+"""From answers to amounts, and back. Algorithms see whole numbers and one bound on their error.
 
 Exact answers are multiplied by twice their common denominator, so that halving in CROSS is exact too.
 Inexact answers are rounded to a grid far finer than their error.
@@ -21,32 +21,16 @@ from cutquery.numbers.answers import Answer, BadAnswer, Number, exact
 from cutquery.numbers.arithmetic import (
     DOUBLE,
     FLOAT_DIGITS,
-    SINGLE,
     Arithmetic,
-    most_roundings,
-    one_rounding,
-    rounding_error,
 )
 from cutquery.numbers.declaration import Declaration
+from cutquery.numbers.error_bounds import ErrorBounds
 
 # Amounts stay below 2^57 in int64, which leaves room to add a few.
 _INT64_BITS = 57
 # A growing scale takes answers up to this many times the one it was made for. More would restart less often,
 # but overstate the rounding error.
 _HEADROOM = 4
-# A cut below both these shares, of the tolerance and of the smallest clear degree, is too faint to be what
-# any rounding left of a zero. Larger shares would raise errors for more zeros, and hide fewer bridges.
-_FAINT_BESIDE_TOLERANCE, _FAINT_BESIDE_DEGREE = Fraction(1, 2**20), Fraction(1, 2**60)
-# Where no answer has this many binary digits below the total's last, they may be differences of large sums.
-_FINER_DIGITS = 8
-# Such a difference is taken to keep this share of its digits. More would find lighter edges, and false ones.
-_KEPT_BY_A_DIFFERENCE = Fraction(3, 8)
-# A new edge must stand clear of at least this many roundings an answer, however few weights it can have.
-_FEWEST_ROUNDINGS = 4
-# Roundings never all reach their bounds at once, but an edge of just that weight is common in exact doubles.
-_SHORT_OF_A_TIE = 1 - Fraction(1, 2**20)
-# A weight this many times the bound on any answer's error keeps that bound, which holds for more oracles.
-_FAR_ABOVE_ERROR = 16
 # Rounding to the grid moves an amount by less than this.
 _GRID_ERROR = 2
 
@@ -65,33 +49,24 @@ class Scale:
     """
 
     def __init__(self, declared: Declaration, degrees: Sequence[Answer]) -> None:
-        self._declared, self._n, self._unit = declared, declared.n, declared.unit
-        self._tolerance = declared.tolerance
-        self._share = declared.relative_tolerance
-        self._largest = (_total(degrees) + (len(degrees) + 1) * self._tolerance) / (1 - self._share)
-        self._below_any_rounding = self._tolerance * _FAINT_BESIDE_TOLERANCE
-        if self._tolerance and (clear := [d for d in map(exact, degrees) if d > self._tolerance]):
-            self._below_any_rounding = min(self._below_any_rounding, min(clear) * _FAINT_BESIDE_DEGREE)
+        self._declared, self._unit = declared, declared.unit
+        self._tolerance, self._share = declared.tolerance, declared.relative_tolerance
+        self.errors = ErrorBounds(declared, degrees)
         self._fit(Arithmetic().including(degrees))
 
     def _fit(self, seen: Arithmetic) -> None:
         self._seen = seen
-        self._digits = seen.rounded_digits(self._largest)
-        self._rounding = 0 if self._digits is None else rounding_error(self._digits, self._n**2 // 4)
-        largest_cut = self._largest / 2
-        self._error = self._tolerance + (self._share + self._rounding) * largest_cut
-        # A promise of whole weights lets an error below one half be rounded away.
-        self._is_rounding = self._declared.weights is not None and self._unit == 1 and 2 * self._error < 1
-        if self._is_rounding or not self._error:
-            self._factor = Fraction(2 if self._is_rounding else 2 * seen.denominator)
+        self.errors.allow_for(seen)
+        if self.errors.are_rounded_away or not self.errors.of_any:
+            self._factor = Fraction(2 if self.errors.are_rounded_away else 2 * seen.denominator)
             #: No amount is off by more than this.
             self.noise = 0
         else:
             # The sum of the degrees is below 2^(bits + 1), and one more bit leaves room for the noise.
-            bits = self._largest.numerator.bit_length() - self._largest.denominator.bit_length()
+            bits = self.errors.largest.numerator.bit_length() - self.errors.largest.denominator.bit_length()
             self._factor = Fraction(2) ** (_INT64_BITS - 2 - bits)
-            self.noise = math.ceil(self._error * self._factor) + _GRID_ERROR
-        self._limit = math.ceil(self._largest * self._factor) + 2 * self.noise
+            self.noise = math.ceil(self.errors.of_any * self._factor) + _GRID_ERROR
+        self._limit = math.ceil(self.errors.largest * self._factor) + 2 * self.noise
         fits = max(self._limit, 0 if self.noise else self._factor) < 2**_INT64_BITS
         self._dtype = np.int64 if fits else object
 
@@ -103,17 +78,12 @@ class Scale:
     @property
     def resolution(self) -> float:
         """The bound on one answer's error, in the user's weights."""
-        return self.bound(self._error * self._factor) if self.noise else 0.0
+        return self.bound(self.errors.of_any * self._factor) if self.noise else 0.0
 
     @property
     def may_hide_weight(self) -> bool:
         """Floats that look exact may still have lost a very light edge in a heavy sum."""
         return bool(self.noise) or (self._declared.number_type or self._answer_type()) is float
-
-    @property
-    def has_few_digits(self) -> bool:
-        """Whether the answers are taken for single precision or less, where every digit counts."""
-        return self._digits is not None and self._digits <= SINGLE
 
     @property
     def is_relative(self) -> bool:
@@ -138,48 +108,18 @@ class Scale:
         """
         tolerance, one = self.noise_at_zero, self._factor / self._unit
         is_whole = self._declared.weights is not None and _GRID_ERROR < one < 2**_INT64_BITS
-        return float(tolerance), float(self._share), float(self._rounding), float(one) if is_whole else None
-
-    def error_of(self, answer: Fraction, size: int) -> Fraction:
-        """The bound on the error of the answer for one set of `size` vertices."""
-        if self._digits is None or self._seen.is_likely_exact:
-            return self.summing_error_of(answer, size)
-        rounding = abs(answer) * rounding_error(self._digits, size * (self._n - size))
-        if self._largest * self._seen.denominator < 2 ** (self._digits + _FINER_DIGITS):
-            kept_digits = int(_KEPT_BY_A_DIFFERENCE * self._digits)
-            rounding += abs(answer) / 2**kept_digits + self._largest / 2**self._digits
-        return min(self._error, self._declared_error(answer) + rounding)
-
-    def summing_error(self, answer: Fraction, terms: int, leeway: int = 1) -> Fraction:
-        """A tighter one, for an answer that is a plain sum of `terms` weights. Even one may be rounded."""
-        if self._digits is None:
-            return self._declared_error(answer)
-        roundings = min(leeway * max(terms - 1, 1), most_roundings(self._digits))
-        return self._declared_error(answer) + roundings * one_rounding(self._digits, answer) * _SHORT_OF_A_TIE
-
-    def summing_error_of(self, answer: Fraction, size: int) -> Fraction:
-        """That for a plain sum of as many weights as can leave `size` vertices, with some room to spare."""
-        return self.summing_error(answer, max(size * (self._n - size), _FEWEST_ROUNDINGS + 1))
-
-    def _declared_error(self, answer: Fraction) -> Fraction:
-        if not self._share:
-            return self._tolerance
-        return self._tolerance + self._share * (abs(answer) + self._tolerance) / (1 - self._share)
-
-    def is_zero(self, answer: Answer) -> bool:
-        """Whether nothing leaves a set with this answer.
-
-        A tolerance excuses small answers, but not one too small to be left over from any rounding.
-        """
-        if answer <= 0 or not self._tolerance:
-            return bool(answer <= 0)
-        value = exact(answer)
-        return value <= self._tolerance and (self._is_rounding or value > self._below_any_rounding)
+        return (
+            float(tolerance),
+            float(self._share),
+            float(self.errors.rounding),
+            float(one) if is_whole else None,
+        )
 
     def amounts(self, answers: Sequence[Any]) -> Amounts:
         seen = self._seen.including(answers)
         if seen != self._seen:
             wider = copy.copy(self)
+            wider.errors = copy.copy(self.errors)
             wider._fit(seen)
             if (wider._factor, wider.noise) != (self._factor, self.noise):
                 raise Rescale(wider)
@@ -191,7 +131,7 @@ class Scale:
         self._refuse_above_limit(answers, self._limit / self._factor)
         # Amounts are even, so each answer is rounded to a whole number of halves.
         numerator, denominator = (self._factor / 2).as_integer_ratio()
-        if self._is_rounding and (self._error or seen.denominator > 1):
+        if self.errors.are_rounded_away and (self.errors.of_any or seen.denominator > 1):
             self._refuse_fractions(answers)
         if seen.types <= {int, float} and float in seen.types and self._limit < 2**_INT64_BITS:
             with suppress(OverflowError):  # a whole number beyond the floats
@@ -207,25 +147,8 @@ class Scale:
 
     def edge(self, u: Answer, v: Answer, pair: Answer) -> tuple[Fraction, Fraction]:
         """An edge's amount, from the answers for its ends apart and together, and the bound on its error."""
-        ends, both = (exact(u), exact(v)), exact(pair)
-        weight = (sum(ends) - both) / 2
-        if not self._share and weight > _FAR_ABOVE_ERROR * self._error:
-            return weight * self._factor, 3 * self._error / 2 * self._factor
-        (u_low, u_high), (v_low, v_high) = (self._bounds(end, 1) for end in ends)
-        both_low, both_high = self._bounds(both, 2)
-        low, high = self._narrowed((u_low + v_low - both_high) / 2, (u_high + v_high - both_low) / 2)
-        weight = min(max(weight, low), high)
-        return weight * self._factor, max(weight - low, high - weight) * self._factor
-
-    def _bounds(self, answer: Fraction, size: int) -> tuple[Fraction, Fraction]:
-        """The least and the most that a cut with this answer can be."""
-        slack = self._tolerance + self._rounding * abs(answer) if self._share else self.error_of(answer, size)
-        return self._narrowed((answer - slack) / (1 + self._share), (answer + slack) / (1 - self._share))
-
-    def _narrowed(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
-        """To whole weights, if those are promised and there is one between the two."""
-        whole = math.ceil(low * self._unit) / self._unit, math.floor(high * self._unit) / self._unit
-        return whole if self._declared.weights is not None and whole[0] <= whole[1] else (low, high)
+        weight, error = self.errors.edge(u, v, pair)
+        return weight * self._factor, error * self._factor
 
     def hidden_by_zero(self) -> Fraction:
         """The largest amount that can leave a set whose answer counts as zero."""
@@ -259,7 +182,7 @@ class Scale:
         return [_decimal(weight) for weight in weights] if kind is Decimal else list(weights)
 
     def _answer_type(self) -> type | None:
-        if self.noise or (self._seen.types & FLOAT_DIGITS.keys() and not self._is_rounding):
+        if self.noise or (self._seen.types & FLOAT_DIGITS.keys() and not self.errors.are_rounded_away):
             return float
         return Decimal if Decimal in self._seen.types and Fraction not in self._seen.types else None
 
@@ -269,7 +192,7 @@ class Scale:
 
     def _refuse_fractions(self, answers: Sequence[Any]) -> None:
         for place, answer in enumerate(answers):
-            if answer != round(answer) and abs(exact(answer) - round(answer)) > self._error:
+            if answer != round(answer) and abs(exact(answer) - round(answer)) > self.errors.of_any:
                 promise = self._declared.weights
                 raise BadAnswer(place, f"weights={promise!r} was promised, but this cut is no whole number:")
 
@@ -287,16 +210,6 @@ class GrowingScale(Scale):
         if exact(largest) > _HEADROOM * self._made_for:
             raise Rescale(GrowingScale(self._declared, largest))
         return super().amounts(answers)
-
-
-def _total(answers: Sequence[Any]) -> Fraction:
-    types = set(map(type, answers))
-    if types <= {int}:
-        return Fraction(sum(map(abs, answers)))
-    if types <= {int, float}:
-        with suppress(OverflowError):
-            return Fraction(math.fsum(map(abs, answers)))
-    return sum((abs(exact(answer)) for answer in answers), Fraction(0))
 
 
 def _nearest(numerator: int, denominator: int) -> int:

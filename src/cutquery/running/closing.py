@@ -51,20 +51,20 @@ def close(run: Run, problem: Problem, degrees: list[Answer]) -> None:
         for leaking in np.flatnonzero(amounts)[:1]:
             raise Contradiction(_LEAKS, [closed[leaking]])
         return
-    may_have_light_edges = not all(map(scale.is_zero, answers))
+    may_have_light_edges = not all(map(scale.errors.is_zero, answers))
     is_near_noise = may_have_light_edges or (found.edges.weights <= _NEAR_NOISE * scale.noise).any()
     are_weights_wanted = run.gate.stop_at is None
     if are_weights_wanted and (is_near_noise or scale.errors_reach_bound):
         ask(run, "confirm", Sets.pairs(found.edges.u, found.edges.v))
     if may_have_light_edges:
         with precision_errors(run):
-            drive(run, staged("light edges", join_by_light_edges(found, scale)), as_fractions=True)
+            drive(run, staged("light edges", join_by_light_edges(found, scale.errors)), as_fractions=True)
 
 
 def close_reconstruction(run: Run, problem: Problem) -> Fraction:
     """Find the edges that the degrees still show. Returns an amount that no missing edge exceeds."""
     if run.scale.noise:
-        steps = staged("light edges", find_missing_edges(problem.found, run.scale))
+        steps = staged("light edges", find_missing_edges(problem.found, run.scale.errors))
         with precision_errors(run):
             return run.scale.amount(drive(run, steps, as_fractions=True))
     edges = problem.found.edges

@@ -174,6 +174,6 @@ def _check_and_watch_for_zeros(run: Run) -> Indices | None:
     run.scale = Scale(run.oracle._declaration, answers)
     if sets:
         sanity.check_before_degrees(sets, amounts_of(run, batch, answers).tolist(), run.scale.noise)
-    run.gate.stop_at = lambda answer: run.scale.is_zero(answer)
+    run.gate.stop_at = lambda answer: run.scale.errors.is_zero(answer)
     run.gate.ask(batch)  # free, and stops at a zero among them
     return sets[2] if sets else None

@@ -143,8 +143,8 @@ def _result(run: Run, side: Indices, lower_bound: int) -> MinimumCut:
     if scale.quantum is not None:
         value = Fraction(round(value / scale.quantum) * scale.quantum)
     elif scale.noise:
-        own_error = scale.amount(scale.error_of(exact(answer), len(side)))
-        if scale.is_zero(answer):
+        own_error = scale.amount(scale.errors.error_of(exact(answer), len(side)))
+        if scale.errors.is_zero(answer):
             value, own_error = Fraction(0), max(value + own_error, own_error)
     least = min(Fraction(lower_bound), value)
     numbers = scale.weights([value, least, max(value - least, own_error)])

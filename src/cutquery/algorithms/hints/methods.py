@@ -10,7 +10,7 @@ from cutquery.algorithms.toolkit.measure import cuts
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.algorithms.toolkit.views import without
-from cutquery.batches.arrays import Indices, indices
+from cutquery.batches.arrays import pair_numbers
 
 # Subtracting inexact weights multiplies the noise. That is safe while the lightest known edge is this many
 # times the result, so that edges anything like it are still found at the usual cost.
@@ -46,7 +46,6 @@ def _is_spanned(problem: Problem) -> Steps[bool]:
 
 
 def _add_new(found: Findings, edges: Edges) -> None:
-    def pair_numbers(some: Edges) -> Indices:
-        return indices(np.minimum(some.u, some.v) * len(found.unexplained) + np.maximum(some.u, some.v))
-
-    found.add(*edges.take(~np.isin(pair_numbers(edges), pair_numbers(found.edges))), keep_cycles=True)
+    n, known = len(found.unexplained), found.edges
+    is_new = ~np.isin(pair_numbers(edges.u, edges.v, n), pair_numbers(known.u, known.v, n))
+    found.add(*edges.take(is_new), keep_cycles=True)

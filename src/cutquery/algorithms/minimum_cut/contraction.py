@@ -13,7 +13,7 @@ from cutquery.algorithms.toolkit.partition import Partition
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
 from cutquery.algorithms.toolkit.views import View, contracted
-from cutquery.batches.arrays import Amounts, Flags, Indices, indices, segment_sums
+from cutquery.batches.arrays import Amounts, Flags, Indices, pair_numbers, segment_sums
 from cutquery.batches.sets import Sets
 
 PARTS_STAGE = "parts"
@@ -154,10 +154,6 @@ class Contraction(Bounds):
 
 def joined(*lists: Edges) -> Edges:
     return Edges(*map(np.concatenate, zip(*lists, strict=True)))
-
-
-def pair_numbers(u: Indices, v: Indices, n: int) -> Indices:
-    return indices(np.minimum(u, v) * n + np.maximum(u, v))
 
 
 def _one_a_pair(edges: Edges, n: int, combine: Callable[[Amounts, Indices], Amounts]) -> Edges:

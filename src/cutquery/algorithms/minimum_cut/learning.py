@@ -9,13 +9,13 @@ import numpy as np
 from cutquery.algorithms.auto.method import auto
 from cutquery.algorithms.hints.claims import Claims
 from cutquery.algorithms.hints.methods import every_edge_from, forest_from
-from cutquery.algorithms.minimum_cut.contraction import Contraction, joined, pair_numbers
+from cutquery.algorithms.minimum_cut.contraction import Contraction, joined
 from cutquery.algorithms.toolkit.findings import Edges, Findings
 from cutquery.algorithms.toolkit.measure import pair_weights, weights_into
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.algorithms.toolkit.views import View, restricted, without
-from cutquery.batches.arrays import Indices
+from cutquery.batches.arrays import Indices, pair_numbers
 from cutquery.batches.sets import Sets
 
 

@@ -10,7 +10,7 @@ from cutquery.algorithms.toolkit.findings import Edges
 from cutquery.algorithms.toolkit.measure import pair_weights
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
-from cutquery.batches.arrays import Flags, Indices, spans
+from cutquery.batches.arrays import Flags, Indices, pair_numbers, spans
 from cutquery.batches.sets import Sets
 
 # With inexact answers each edge is confirmed by a query of its own. Above this density, those alone are less.
@@ -41,7 +41,7 @@ def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_
     CROSS query between two blocks costs one CUT query, not three.
     """
     found, density = problem.found, 0.0
-    earlier = _pair_numbers(problem, found.edges.u, found.edges.v)
+    earlier = pair_numbers(found.edges.u, found.edges.v, problem.n)
     for level in range(max(len(vertices) - 1, 0).bit_length()):
         may_have_more = found.unexplained[vertices] > problem.cross_noise
         reds, blues = _paired_blocks(vertices, may_have_more | (not derives_cuts), block_size=1 << level)
@@ -50,7 +50,7 @@ def _join_blocks(problem: Problem, vertices: Indices, routine: Routine, derives_
         else:
             known = KnownCuts(problem) if derives_cuts else None
             u, v, weights = yield from bipartite_edges(problem, reds, blues, routine, known)
-        is_new = ~np.isin(_pair_numbers(problem, u, v), earlier)
+        is_new = ~np.isin(pair_numbers(u, v, problem.n), earlier)
         found.add(u[is_new], v[is_new], weights[is_new], keep_cycles=True)
         density = len(u) / max(int(reds.sizes @ blues.sizes), 1)
 
@@ -61,11 +61,6 @@ def _paired_blocks(vertices: Indices, is_wanted: Flags, block_size: int) -> tupl
     blocks = Sets.grouped(vertices[places], places // block_size, 2 * pair_count)
     even = 2 * np.flatnonzero((blocks.sizes[::2] > 0) & (blocks.sizes[1::2] > 0))
     return blocks.take(even), blocks.take(even + 1)
-
-
-def _pair_numbers(problem: Problem, u: Indices, v: Indices) -> Indices:
-    """A red end always comes before its blue end."""
-    return u * problem.n + v
 
 
 def _pair_by_pair(problem: Problem, reds: Sets, blues: Sets) -> Steps[Edges]:
