@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cutquery.cli.options import SectionedCommand, json_option, long_run_options, seed_option, together, under
-from cutquery.cli.report import _label, cost_line
+from cutquery.cli.report import shown_label, cost_line
 from cutquery.cli.running import exit_if_stopped
 from cutquery.cli.user_code import guarded, load
 from cutquery.errors import InputError, OracleError
@@ -189,4 +189,4 @@ def _lines(result: "VariableGroups") -> Iterator[str]:
 
 
 def _some(names: list[Hashable]) -> str:
-    return ", ".join(map(_label, names[:_SHOWN])) + ", ..." * (len(names) > _SHOWN)
+    return ", ".join(map(shown_label, names[:_SHOWN])) + ", ..." * (len(names) > _SHOWN)

@@ -126,7 +126,7 @@ def _edge_text(u: Hashable, v: Hashable, weight: Any = None, hinted: Any = None)
 
     found = "" if weight is None else f"  {number_text(weight)}"
     expected = "" if hinted is None else f", hinted {number_text(hinted)}"
-    return f"{_label(u)} -- {_label(v)}{found}{expected}"
+    return f"{shown_label(u)} -- {shown_label(v)}{found}{expected}"
 
 
 def _first_rows(rows: Iterable[str], total: int, way_to_all: str = "--json and --output give") -> list[str]:
@@ -145,11 +145,11 @@ def cost_line(cost: "Cost", vertices: int) -> str:
 
 
 def some_labels(labels: Iterable[Hashable], count: int) -> str:
-    shown: Sequence[str] = [_label(label) for label in islice(labels, _SHOWN)]
+    shown: Sequence[str] = [shown_label(label) for label in islice(labels, _SHOWN)]
     return f"{counted(count, 'vertex', 'vertices')}: {', '.join(shown)}{', ...' * (count > _SHOWN)}"
 
 
-def _label(label: Hashable) -> str:
+def shown_label(label: Hashable) -> str:
     """Quoted if it could be taken for two labels, or holds characters that a terminal would obey."""
     text = str(label)
     return text if text.isprintable() and "," not in text and text.strip() == text != "" else repr(text)
