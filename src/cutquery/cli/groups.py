@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cutquery.cli.options import SectionedCommand, json_option, long_run_options, seed_option, together, under
-from cutquery.cli.report import shown_label, cost_line
+from cutquery.cli.report import cost_line, shown_label
 from cutquery.cli.running import exit_if_stopped
 from cutquery.cli.user_code import guarded, load
 from cutquery.errors import InputError, OracleError

@@ -23,7 +23,8 @@ def reconstruct(
 
     A sparse graph costs about 6 queries an edge, and a dense one about one for each pair of vertices.
     `method` is `"randomized"`, `"deterministic"`, `"fit"` (few rounds, for small graphs), or `"auto"`, which
-    chooses between the first and the last. All take any weights. The other options are those of `spanning_forest`.
+    chooses between the first and the last. All take any weights. The other options are those of
+    `spanning_forest`.
 
     With a `hint`, the result also lists the edges that are `missing`, `unexpected` or `changed` in weight.
 
