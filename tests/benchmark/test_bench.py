@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 from click.testing import CliRunner
 
+import cutquery as cq
 from cutquery.benchmark.checks import fault_in
 from cutquery.benchmark.graphs import SHAPES, WEIGHTS, make_graph
 from cutquery.benchmark.plot import plot_rows
@@ -115,3 +116,9 @@ def test_wrong_components_and_cuts_are_caught():
     cut, _ = checked_run(graph, "mincut", 1)
     assert fault_in(replace(cut, value=cut.value + 1), graph)
     assert fault_in(replace(cut, side=frozenset(range(0, 30, 2))), graph)
+
+
+def test_a_fit_is_left_out_above_its_largest_size():
+    assert [row.vertices for row in run_all(["fit"], ["path"], ["unit"], [20, 300], [1])] == [20]
+    with pytest.raises(cq.InputError, match="at most 256"):
+        next(run_all(["fit"], ["path"], ["unit"], [300], [1]))

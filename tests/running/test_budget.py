@@ -53,6 +53,12 @@ def test_a_budget_buys_the_edges_that_it_owes(method, shape, law, n):
         assert len(forest.edges) >= min((budget - n) // (3 * math.log2(n)), whole)
 
 
+@pytest.mark.parametrize("budget", [300, 364, 390])
+def test_a_fit_that_would_outrun_the_budget_is_not_begun(budget):
+    oracle = cq.Oracle.from_graph(make_graph("grid", "unit", 64, seed=1))
+    assert len(cq.spanning_forest(oracle, rng=1, max_queries=budget).edges) >= (budget - 64) // 18
+
+
 def test_a_run_that_has_bought_its_edges_goes_on_to_the_end():
     graph = nx.empty_graph(300)
     graph.add_edges_from((v, 299 - v) for v in range(12))

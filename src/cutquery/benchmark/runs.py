@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from itertools import product
 
+from cutquery.algorithms.fit.method import MOST_VERTICES
 from cutquery.benchmark.checks import fault_in
 from cutquery.benchmark.graphs import check_case, make_graph
 from cutquery.errors import CutQueryError, InputError
@@ -61,7 +62,7 @@ def run_all(
 ) -> Iterator[Row]:
     """Every method on every graph. With `promise`, unit weights are declared; no others ever are.
 
-    The deterministic method runs only where they are declared.
+    The deterministic method runs only where they are declared, and `fit` only on the sizes that it serves.
     """
     known = [*METHODS, *_OTHER_TASKS]
     for method in methods:
@@ -71,12 +72,14 @@ def run_all(
         check_case(*case)
     if "deterministic" in methods and not (promise and "unit" in weights):
         raise InputError("the deterministic method needs the weights 'unit', and their promise")
+    if "fit" in methods and min(sizes) > MOST_VERTICES:
+        raise InputError(f"the fit method needs a size of at most {MOST_VERTICES}")
     for n, shape, law, seed in product(sizes, shapes, weights, seeds):
         graph = make_graph(shape, law, n, seed, shuffle=shuffle)
         is_unit = promise and law == "unit"
         described = shape, law, "shuffled" if shuffle else "ordered", "unit" if is_unit else "none"
         for method in methods:
-            if is_unit or method != "deterministic":
+            if (is_unit or method != "deterministic") and (n <= MOST_VERTICES or method != "fit"):
                 result, seconds = checked_run(graph, method, seed, is_unit)
                 yield Row(method, *described, n, len(graph.u), seed, result.queries, result.rounds, seconds)
 

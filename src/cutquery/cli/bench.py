@@ -45,8 +45,8 @@ def bench(ordered: bool, no_promise: bool, output: str | None, plot: str | None,
     """Measure the methods on generated graphs.
 
     Every method runs on every shape, law of weights, size and seed, and each answer is checked against
-    the graph. The deterministic method runs on unit weights only, and `hinted` is a forest with the
-    graph's own pairs as its hint. Separate a LIST with commas.
+    the graph. The deterministic method runs on unit weights only, and fit on small sizes only.
+    `hinted` is a forest with the graph's own pairs as its hint. Separate a LIST with commas.
 
     \b
     Example:

@@ -1,6 +1,7 @@
 """Make a budget buy edges, though a method proves them only at the ends of its phases."""
 
 import math
+from dataclasses import replace
 
 from cutquery.algorithms.last_queries import affordable_searches
 from cutquery.algorithms.toolkit.problem import Algorithm, Problem
@@ -30,28 +31,32 @@ def buying_edges(run: Run, method: Algorithm[None]) -> Algorithm[None]:
         return method
     budget, bits = run.max_queries, math.log2(run.n)
     reds = run.n / 2 + math.sqrt(run.n)
-    if budget - run.n >= reds * (bits + _FIRST_PHASE_OVERHEAD):
-        return method  # its first phase fits, and proves more than is owed
-    owed = math.ceil((budget - run.n) / (_PRICE_OF_AN_EDGE * bits))
+    # A first phase proves more than is owed, so a budget that covers one needs no reserve.
+    covers_first_phase = budget - run.n >= reds * (bits + _FIRST_PHASE_OVERHEAD)
+    owed = 0 if covers_first_phase else math.ceil((budget - run.n) / (_PRICE_OF_AN_EDGE * bits))
 
     def algorithm(problem: Problem) -> Steps[None]:
         def still_owed() -> int:
             return min(owed - len(problem.found.edges.u), problem.found.partition.count - 1)
 
+        def reserve() -> float:
+            """The first search also pays for the halves that later ones share."""
+            return still_owed() * (bits + _SEARCH_OVERHEAD) + bits if still_owed() > 0 else 0
+
         def ask_unless_reserved(batch: Batch) -> Steps[Amounts]:
-            # The first search also pays for the halves that later ones share.
-            reserve = still_owed() * (bits + _SEARCH_OVERHEAD) + bits
-            spare = run.gate.room - reserve
-            if still_owed() > 0 and len(batch) > spare and run.gate.price(batch) > max(spare, 0):
+            spare = max(run.gate.room - reserve(), 0)
+            if reserve() and len(batch) > spare and run.gate.price(batch) > spare:
                 raise _ReserveReached
             return (yield batch)
 
+        if run.gate.has_journal:
+            return (yield from method(problem))
         try:
-            yield from (
-                method(problem) if run.gate.has_journal else relayed(method(problem), ask_unless_reserved)
+            yield from relayed(
+                method(replace(problem, unproved_budget=budget - reserve())), ask_unless_reserved
             )
         except _ReserveReached:
             yield from staged("last queries", affordable_searches(problem, lambda: run.gate.room, still_owed))
-            yield from method(problem)
+            yield from method(replace(problem, unproved_budget=0))
 
     return algorithm

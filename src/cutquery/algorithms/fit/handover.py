@@ -17,6 +17,8 @@ from cutquery.batches.arrays import Amounts
 
 # With fewer vertices there is nothing to gain. With more, or more rows, a fit takes seconds and gains little.
 _FEWEST_VERTICES, _MOST_VERTICES, _MOST_ROWS = 8, 128, 900
+# A fit proves nothing until its end, so it must be expected to take no more than this share of a budget.
+_SHARE_OF_BUDGET = 0.8
 # A fit learns the edges within components too, so it needs this share of the vertices to be apart still.
 _LEAST_SHARE_APART = 0.75
 # For a join, `auto` pays so many queries for each bit that it takes to name an edge, up to this ceiling.
@@ -58,7 +60,8 @@ def _forest_terms(problem: Problem, degrees: Amounts) -> Terms:
         # With inexact answers a fit weighs each edge of the forest again, which `auto` need not.
         return (a_join - bool(problem.noise)) * min(joins, edges)
 
-    return Terms(False, auto_cost, _MOST_ROWS, is_wary=True)
+    most_rows = int(min(_MOST_ROWS, _SHARE_OF_BUDGET * problem.unproved_budget))
+    return Terms(False, auto_cost, most_rows, is_wary=True)
 
 
 def _is_worth_trying(problem: Problem, degrees: Amounts) -> bool:

@@ -1,5 +1,6 @@
 """All that an algorithm is given."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -34,6 +35,8 @@ class Problem:
     has_degrees: bool = True
     #: Where errors grow with the answers, the bound on the error of an answer for a cut of 0.
     noise_at_zero: int | None = None
+    #: The queries that a method may spend, degrees included, before it must have edges to show for them.
+    unproved_budget: float = math.inf
 
     @property
     def n(self) -> int:
