@@ -217,6 +217,8 @@ def test_components_without_edges_and_the_minimum_cut():
     result, _ = finish()
     assert result["value"] == nx.cut_size(GRAPH, result["side"]) == 0
     assert "no --method" in cutquery("ask", *FILES, "--method", "search", status=2).stderr
+    assert ".csv or .json" in cutquery("ask", *FILES, "-o", "cut.dot", status=2).stderr
+    assert "--no-edges" in cutquery("ask", *FILES, "--task", "components", "--plot", "a.png", status=2).stderr
 
 
 def test_the_journal_remembers_a_hint():

@@ -43,12 +43,16 @@ def mincut(**given: Any) -> None:
     Example:
       cutquery mincut edges.csv --output sides.csv --plot sides.png
     """
-    if given["output"] is not None and not given["output"].lower().endswith((".csv", ".json")):
-        raise InputError(f"cannot write a cut to {given['output']!r}: end its name in .csv or .json")
+    check_cut_output(given["output"])
     check_destinations(given)
     cut, _ = run(cq.minimum_cut, given)
     report_minimum_cut(cut, given)
     exit_if_stopped(cut.complete)
+
+
+def check_cut_output(path: str | None) -> None:
+    if path is not None and not path.lower().endswith((".csv", ".json")):
+        raise InputError(f"cannot write a cut to {path!r}: end its name in .csv or .json")
 
 
 def report_minimum_cut(cut: "MinimumCut", given: Mapping[str, Any]) -> None:

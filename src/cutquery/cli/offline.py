@@ -11,7 +11,7 @@ import click
 
 import cutquery as cq
 from cutquery.cli.hint_file import read_hint_file
-from cutquery.cli.mincut import report_minimum_cut
+from cutquery.cli.mincut import check_cut_output, report_minimum_cut
 from cutquery.cli.options import (
     hint_option,
     json_option,
@@ -20,7 +20,7 @@ from cutquery.cli.options import (
     relative_tolerance_option,
     together,
 )
-from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
+from cutquery.cli.report import check_destinations, check_plot_has_edges, report_connectivity, report_subgraph
 from cutquery.errors import InputError
 from cutquery.files.text.messages import counted
 
@@ -166,12 +166,12 @@ def _check_fits_task(settings: Mapping[str, Any], given: Mapping[str, Any]) -> N
         raise click.UsageError("The task `connected` has no edges for --output or --plot.")
     if task != "components" and given["no_edges"]:
         raise click.UsageError("--no-edges goes with --task components.")
-    if task == "components" and settings["no_edges"] and given["plot"]:
-        raise click.UsageError("--plot draws the forest, so it does not go with --no-edges.")
+    if task == "components":
+        check_plot_has_edges(given["plot"], settings["no_edges"])
     if task == "mincut" and given["method"]:
         raise click.UsageError("The task `mincut` has no --method.")
-    if task == "mincut" and given["output"] and not given["output"].lower().endswith((".csv", ".json")):
-        raise click.UsageError("The task `mincut` writes a .csv or .json file.")
+    if task == "mincut":
+        check_cut_output(given["output"])
 
 
 def _changes(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from cutquery.cli.options import (
     together,
     under,
 )
-from cutquery.cli.report import check_destinations, report_connectivity, report_subgraph
+from cutquery.cli.report import check_destinations, check_plot_has_edges, report_connectivity, report_subgraph
 from cutquery.cli.running import exit_if_stopped, run
 
 if TYPE_CHECKING:
@@ -58,8 +58,7 @@ def components(**given: Any) -> None:
     Example:
       cutquery components edges.csv --output components.csv
     """
-    if given["no_edges"] and given["plot"]:
-        raise click.UsageError("--plot draws the forest, so it does not go with --no-edges.")
+    check_plot_has_edges(given["plot"], given["no_edges"])
     _learn_subgraph(cq.components if given["no_edges"] else cq.connected_components, "components", given)
 
 

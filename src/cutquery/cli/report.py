@@ -35,6 +35,11 @@ def check_destinations(given: Mapping[str, Any]) -> None:
                 )
 
 
+def check_plot_has_edges(plot: str | None, no_edges: bool) -> None:
+    if plot and no_edges:
+        raise click.UsageError("--plot draws the forest, so it does not go with --no-edges.")
+
+
 def _is_same_file(destination: str | None, other: object, may_be_new: bool) -> bool:
     if destination is None or not isinstance(other, str | os.PathLike):
         return False
