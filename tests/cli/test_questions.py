@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import re
 import subprocess
 import sys
 from decimal import Decimal
@@ -156,6 +157,30 @@ def test_the_result_is_printed_even_if_its_file_cannot_be_written(monkeypatch):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_an_example(command):
     assert f"cutquery {command} " in run(f"{command} --help").stdout.partition("Example")[2]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_lists_only_options_as_options(command):
+    listed = run(f"{command} --help").stdout.partition("\nOptions:\n")[2]
+    entries = re.findall(r"^  (\S+)", listed, re.MULTILINE)
+    assert entries and all(entry.startswith("-") for entry in entries)
+
+
+def test_a_stopped_run_says_whether_it_can_carry_on():
+    assert "starts afresh" in run("forest random.txt --max-queries 70", status=3).stderr
+    assert "carry on from the journal" in run("forest random.txt --max-queries 70 --journal j", 3).stderr
+
+
+def test_notes_on_a_hint_offer_no_option_that_misses_it():
+    notes = [line for line in run("forest pipes.csv --hint pipes.csv").stderr.splitlines() if "hint" in line]
+    assert "Note on the hint: line 1, 'from to weight', is the header" in notes
+    assert not any("--" in note for note in notes)
+
+
+def test_a_refused_hint_says_what_would_be_read():
+    run("components pipes.csv -o parts.csv")
+    assert "No option changes how --hint is read" in run("forest pipes.csv --hint parts.csv", 2).stderr
+    assert "No option" not in run("forest pipes.csv --hint absent.csv", 2).stderr
 
 
 def test_help_loads_no_heavy_library():

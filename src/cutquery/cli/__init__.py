@@ -72,12 +72,16 @@ class _Commands(click.Group):
 def main() -> None:
     """Learn what is connected to what in a hidden weighted graph, in few CUT queries.
 
+    A query names a set of vertices. Its answer, the cut, is the total weight of the edges that leave the
+    set. The answers come from a black box, or from a graph file that stands in for one.
+
     \b
-    Example:
+    Examples:
       cutquery forest edges.csv --output forest.csv
+      cutquery forest --program ./meter --journal run.journal
 
     Results go to standard output, and notes to standard error. The exit status is 0 when done, 1 when
-    the oracle or its precision failed, 2 for bad input, and 3 when the budget ran out.
+    the black box failed or was too imprecise, 2 for bad input, and 3 when --max-queries stopped the run.
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a label

@@ -26,25 +26,25 @@ def _list_option(name: str, default: str, item: Any, help: str) -> Callable[[Any
     "--shapes",
     "path,grid,random10",
     click.STRING,
-    "Also: tree, powerlaw, cliques, star, ladder, geometric, tiny, barbell, complete, "
-    "and random with any mean degree.",
+    "Also: tree, powerlaw, cliques, star, ladder, geometric, tiny, teams, hubs, barbell, complete, "
+    "and random with any mean degree, as in random6.",
 )
 @_list_option(
     "--weights",
     "unit,wide",
     click.STRING,
-    "Also: small, mid, equal, nearly-equal, heavy-tailed, decimal, float.",
+    "Also: small, mid, equal, nearly-equal, heavy-tailed, decimal, float, traffic, shared.",
 )
 @_list_option("--sizes", "256,1024,4096", click.IntRange(min=2), "Numbers of vertices.")
 @_list_option("--seeds", "1", click.IntRange(min=0), "Each fixes a graph and the runs on it.")
 @click.option("--ordered", is_flag=True, help="Keep the labels in the order of the structure, unshuffled.")
-@click.option("--no-promise", is_flag=True, help="Do not declare unit weights to the methods.")
+@click.option("--no-promise", is_flag=True, help="Do not promise unit weights to the methods.")
 @click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write a CSV file, a row for each run.")
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the costs in a .png, .svg or .pdf file.")
 def bench(ordered: bool, no_promise: bool, output: str | None, plot: str | None, **lists: list[Any]) -> None:
     """Measure the methods on generated graphs.
 
-    Every method runs on every shape, law of weights, size and seed, and each answer is checked against
+    Every method runs on every shape, kind of weights, size and seed, and each answer is checked against
     the graph. The deterministic method runs on unit weights only, and fit on small sizes only.
     `hinted` is a forest with the graph's own pairs as its hint. Separate a LIST with commas.
 

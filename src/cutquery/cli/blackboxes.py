@@ -16,21 +16,21 @@ if TYPE_CHECKING:
     from cutquery.oracles.oracle import Oracle
 
 black_box_options = together(
-    click.option("--program", metavar="COMMAND", help="In place of FILE: a program that answers in lines."),
-    click.option("--url", metavar="URL", help="In place of FILE: an HTTP service, such as cutquery serve."),
+    click.option("--program", metavar="COMMAND", help="A program that answers on its standard output."),
+    click.option("--url", metavar="URL", help="An HTTP service, such as cutquery serve."),
     click.option(
         "--sql",
         metavar="DATABASE",
-        help="In place of FILE: a table in an SQLite or DuckDB file, or at a postgresql:// address. "
+        help="A table in an SQLite or DuckDB file, or at a postgresql:// address. "
         "--columns, --weight-field and --unweighted apply; the defaults are source,target and weight.",
     ),
-    click.option("--netlist", metavar="PATH", help="In place of FILE: a resistor network for ngspice."),
-    click.option("--laplacian", metavar="PATH.py:NAME", help="In place of FILE: a LinearOperator."),
-    click.option("--ising", metavar="PATH.py:NAME", help="In place of FILE: an energy function of spins."),
+    click.option("--netlist", metavar="PATH", help="A SPICE netlist of resistors, which ngspice simulates."),
+    click.option("--laplacian", metavar="PATH.py:NAME", help="A Laplacian, as a LinearOperator or a matrix."),
+    click.option("--ising", metavar="PATH.py:NAME", help="An energy function of spins."),
     click.option(
         "--vertices",
         metavar="PATH",
-        help="The labels, one a line, for --program, --url or --sql. Asked for if left out.",
+        help="The labels, one a line, for --program, --url or --sql. By default the black box lists them.",
     ),
     click.option(
         "--batch-size",
@@ -48,14 +48,18 @@ black_box_options = together(
         "--retries", type=click.IntRange(min=0), metavar="N", help="Further tries of --url. The default is 5."
     ),
     click.option(
-        "--token-env", metavar="NAME", help="The variable with --url's token. The default is CUTQUERY_TOKEN."
+        "--token-env",
+        metavar="NAME",
+        help="The environment variable with --url's token. The default is CUTQUERY_TOKEN.",
     ),
-    click.option("--basic-auth-env", metavar="NAME", help="The variable with user:password for --url."),
+    click.option(
+        "--basic-auth-env", metavar="NAME", help="The environment variable with user:password for --url."
+    ),
     click.option(
         "--header-env",
         metavar="HEADER=NAME",
         multiple=True,
-        help="Send --url a header whose value is in a variable, as X-API-Key=METER_KEY. Can be repeated.",
+        help="Send --url a header from an environment variable, as X-API-Key=METER_KEY. Can be repeated.",
     ),
     click.option(
         "--http-header",
@@ -64,7 +68,9 @@ black_box_options = together(
         help="Send --url a header that is no secret. Can be repeated.",
     ),
     click.option("--proxy", metavar="URL", help="Reach --url through this HTTP proxy."),
-    click.option("--proxy-auth-env", metavar="NAME", help="The variable with user:password for --proxy."),
+    click.option(
+        "--proxy-auth-env", metavar="NAME", help="The environment variable with user:password for --proxy."
+    ),
     click.option("--ca-file", metavar="PATH", help="The certificates to trust for --url, in PEM format."),
     click.option("--table", metavar="NAME", help="The table or view of --sql. The default is edges."),
     click.option("--schema", metavar="NAME", help="The schema of --table."),

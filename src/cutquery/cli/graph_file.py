@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cutquery.cli.options import together
+from cutquery.cli.options import together, under
 from cutquery.errors import InputError
 from cutquery.files.options import FORMATS
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cutquery.files.edgelist import EdgeList
     from cutquery.numbers.declaration import Promise
 
-file_options = together(
+_overrides = together(
     click.option(
         "--format", type=click.Choice(FORMATS), metavar="NAME", help=f"FILE's format: {', '.join(FORMATS)}."
     ),
@@ -37,6 +37,7 @@ file_options = together(
         "--directed", is_flag=True, help="Add the two directions of FILE's edges, even if all are equal."
     ),
 )
+file_options = under("Reading FILE (each replaces a guess)", _overrides)
 
 FILE_KEYWORDS = (
     *("format", "encoding", "delimiter", "decimal", "header", "skip", "comments", "columns"),

@@ -36,7 +36,9 @@ _variable_options = together(
 
 _function_options = together(
     click.option(
-        "--program", metavar="COMMAND", help="In place of FUNCTION: a program that answers in lines."
+        "--program",
+        metavar="COMMAND",
+        help="In place of FUNCTION: a program that answers on its standard output.",
     ),
     click.option(
         "--batch-size",
@@ -66,15 +68,17 @@ _function_options = together(
     "--checks",
     type=click.IntRange(min=1),
     metavar="N",
-    help="The final checks that must pass. The default is 24, or 96 where links can hide.",
+    help="How many checks in a row must see no link between groups. The default is 24, or 96 with "
+    "--discrete or where links show only at some points.",
 )
 @together(seed_option, json_option, under("The variables", _variable_options))
 @together(under("The function", _function_options), under("Long runs", long_run_options))
 def groups(**given: Any) -> None:
     """Find which variables of a function interact.
 
-    FUNCTION is PATH.py:NAME, a function of a NumPy vector. Unlike the answers about a graph, the groups
-    are tested and not proved: an interaction may show only at points that were not tried.
+    FUNCTION is PATH.py:NAME, a function of a NumPy vector. It is split into a sum, with one term for each
+    group of variables. The groups are tested and not proved: a link between two of them may show only at
+    points that were not tried.
 
     \b
     Example:
@@ -101,7 +105,7 @@ def groups(**given: Any) -> None:
             f, bounds, rng=given["seed"], executor=executor, progress=sys.stderr.isatty(), **keywords
         )
     click.echo(_as_json(result) if given["as_json"] else "\n".join(_lines(result)))
-    exit_if_stopped(result.complete)
+    exit_if_stopped(result)
 
 
 def _bounds(given: Mapping[str, Any]) -> list[Bounds] | dict[str, Bounds]:

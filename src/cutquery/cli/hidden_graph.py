@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 oracle_options = together(
     click.argument("file", required=False),
     promise_options,
-    under("Black boxes", black_box_options),
-    under("Reading FILE (each replaces a guess)", file_options),
+    under("Black boxes (name one in place of FILE)", black_box_options),
+    file_options,
 )
 
 

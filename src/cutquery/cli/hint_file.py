@@ -1,11 +1,21 @@
 """The file that `--hint` names."""
 
+import re
 from typing import TYPE_CHECKING
 
 import click
 
+from cutquery.errors import InputError
+
 if TYPE_CHECKING:
     from cutquery.files.edgelist import EdgeList
+
+# The reader ends a note with the option that overrides its guess, and those options do not reach a hint.
+_ADVICE_ON_OPTIONS = re.compile(r"( \(|; [^;]*)--[a-z].*")
+_ADVICE_ON_HINTS = (
+    "No option changes how --hint is read. Give it a CSV file with the header source,target,weight, or a "
+    "result saved as .json."
+)
 
 
 def read_hint_file(path: str) -> "EdgeList":
@@ -13,7 +23,12 @@ def read_hint_file(path: str) -> "EdgeList":
     from cutquery.files.reading import read_graph
     from cutquery.files.saved_result import read_saved_result
 
-    graph = read_saved_result(path) if path.lower().endswith(".json") else read_graph(path)
+    try:
+        graph = read_saved_result(path) if path.lower().endswith(".json") else read_graph(path)
+    except InputError as error:
+        if _ADVICE_ON_OPTIONS.search(str(error)):
+            error.add_note(_ADVICE_ON_HINTS)
+        raise
     for note in graph.notes:
-        click.echo(f"Note on the hint: {note}", err=True)
+        click.echo(f"Note on the hint: {_ADVICE_ON_OPTIONS.sub('', note)}", err=True)
     return graph

@@ -29,14 +29,17 @@ _FILE = click.Path(dir_okay=False)
 @click.command(cls=SectionedCommand)
 @together(seed_option, hint_option, json_option)
 @click.option(
-    "-o", "--output", type=_FILE, help="Write each vertex's side to a .csv, or all to a .json file."
+    "-o",
+    "--output",
+    type=_FILE,
+    help="Write each vertex's side to a .csv, or the whole result to a .json file.",
 )
 @click.option("--plot", type=_FILE, help="Draw the two sides in a .png, .svg or .pdf file.")
 @together(under("Long runs", long_run_options), oracle_options)
 def mincut(**given: Any) -> None:
     """Find a minimum cut: its weight, and one side.
 
-    FILE is a graph to hide behind an oracle, or - for standard input. A run that --max-queries stops
+    FILE is a graph that stands in for a black box, or - for standard input. A run that --max-queries stops
     gives the lightest cut so far, and a lower bound.
 
     \b
@@ -47,7 +50,7 @@ def mincut(**given: Any) -> None:
     check_destinations(given)
     cut, _ = run(cq.minimum_cut, given)
     report_minimum_cut(cut, given)
-    exit_if_stopped(cut.complete)
+    exit_if_stopped(cut)
 
 
 def check_cut_output(path: str | None) -> None:

@@ -58,12 +58,18 @@ _files = together(
     click.option("--vertices", type=click.Path(dir_okay=False), help="A text file with one label a line."),
     click.option("--task", type=click.Choice(list(_TASKS)), help="What to find. The default is forest."),
     click.option(
-        "--no-edges/--edges", default=None, help="Whether the task components does without a forest."
+        "--no-edges/--edges", default=None, help="With --task components: whether to skip the forest."
     ),
     method_options,
     hint_option,
-    click.option("--weights", type=click.Choice(["unit", "integer", "any"]), help="What you promise."),
-    click.option("--tolerance", type=float, metavar="ERROR", help="A bound on the error of one answer."),
+    click.option(
+        "--weights",
+        type=click.Choice(["unit", "integer", "any"]),
+        help="Promise that every edge weighs 1, or a whole number.",
+    ),
+    click.option(
+        "--tolerance", type=float, metavar="ERROR", help="A bound on the absolute error of one answer."
+    ),
     relative_tolerance_option,
     json_option,
     output_options,
@@ -71,9 +77,10 @@ _files = together(
 def ask(**given: Any) -> None:
     """Write the next questions to a sheet, to be answered offline.
 
-    Each row of SHEET, a CSV file, names a set of vertices. Fill in its cut, hand the sheet to
-    `cutquery tell`, and ask again. When no question is left, the result is printed.
-    JOURNAL keeps the answers and remembers the options.
+    Each row of SHEET, a CSV file, names a set of vertices. Fill in the total weight of the edges that
+    leave it, hand the sheet to `cutquery tell`, and ask again. When no question is left, the result is
+    printed. JOURNAL keeps the answers and remembers the options. Each round is a sheet, so on a small
+    graph try --method fit.
 
     \b
     Example:

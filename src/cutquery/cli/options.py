@@ -35,7 +35,7 @@ class SectionedCommand(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
@@ -43,7 +43,7 @@ class SectionedCommand(click.Command):
 
 
 seed_option = click.option(
-    "--seed", type=click.IntRange(min=0), metavar="N", help="Fixes the run. Drawn if left out."
+    "--seed", type=click.IntRange(min=0), metavar="N", help="Makes the run repeatable. Drawn if left out."
 )
 
 method_options = together(
@@ -51,7 +51,7 @@ method_options = together(
         "--method",
         metavar="NAME",
         help="auto (the default: fewest queries), fit (few rounds, for small graphs), search (binary "
-        "search), or one of the paper's: randomized, deterministic.",
+        "search; not for reconstruct), or one of the paper's: randomized, deterministic.",
     ),
     seed_option,
 )
@@ -67,7 +67,8 @@ promise_options = together(
     click.option(
         "--weights",
         type=click.Choice(["unit", "integer", "any"]),
-        help="What you promise about the weights. The default is what FILE shows, or else any.",
+        help="Promise that every edge weighs 1, or a whole number. The default is what FILE shows, or "
+        "else any.",
     ),
     click.option(
         "--tolerance", type=float, metavar="ERROR", help="A bound on the absolute error of one answer."
@@ -80,13 +81,13 @@ long_run_options = together(
         "--max-queries",
         type=click.IntRange(min=0),
         metavar="N",
-        help="Stop there, with what is proved so far.",
+        help="Stop after N queries, with what is proved so far.",
     ),
     click.option(
         "--journal", type=click.Path(dir_okay=False), help="Record every answer here, and resume from it."
     ),
     click.option(
-        "--workers", type=click.IntRange(min=1), metavar="N", help="Ask this many queries at a time."
+        "--workers", type=click.IntRange(min=1), metavar="N", help="Call the black box from N threads."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Ask on the Dask cluster at this address."),
 )
@@ -95,7 +96,7 @@ hint_option = click.option(
     "--hint",
     type=click.Path(dir_okay=False),
     metavar="FILE",
-    help="The edges that you expect: a graph file, or a saved result. A wrong hint costs only queries.",
+    help="The edges that you expect: a graph file, or a .json result. A wrong hint costs only queries.",
 )
 
 json_option = click.option(

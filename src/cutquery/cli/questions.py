@@ -34,7 +34,7 @@ _subgraph_options = together(
 def forest(**given: Any) -> None:
     """Find a spanning forest, with its true weights.
 
-    FILE is a graph to hide behind an oracle, or - for standard input. Its format and layout are
+    FILE is a graph that stands in for a black box, or - for standard input. Its format and layout are
     guessed, and each guess is printed.
 
     \b
@@ -51,7 +51,7 @@ def forest(**given: Any) -> None:
 def components(**given: Any) -> None:
     """Find the connected components.
 
-    FILE is a graph to hide behind an oracle, or - for standard input. A CSV --output gives each
+    FILE is a graph that stands in for a black box, or - for standard input. A CSV --output gives each
     vertex the number of its component.
 
     \b
@@ -67,7 +67,7 @@ def components(**given: Any) -> None:
 def connected(**given: Any) -> None:
     """Say whether the graph is connected.
 
-    FILE is a graph to hide behind an oracle, or - for standard input. The run stops at the first set
+    FILE is a graph that stands in for a black box, or - for standard input. The run stops at the first set
     of vertices that no edge leaves, and shows it. The exit status is 0 for either answer.
 
     \b
@@ -76,7 +76,7 @@ def connected(**given: Any) -> None:
     """
     answer, vertices = run(cq.is_connected, given)
     report_connectivity(answer, vertices, given["as_json"])
-    exit_if_stopped(answer.complete)
+    exit_if_stopped(answer)
 
 
 @click.command(cls=SectionedCommand)
@@ -84,7 +84,8 @@ def connected(**given: Any) -> None:
 def reconstruct(**given: Any) -> None:
     """Find every edge, with its weight.
 
-    FILE is a graph to hide behind an oracle, or - for standard input.
+    FILE is a graph that stands in for a black box, or - for standard input. With --hint, the result
+    also lists the edges that are missing, unexpected or of another weight.
 
     \b
     Example:
@@ -97,4 +98,4 @@ def _learn_subgraph(task: Callable[..., "Components"], subject: str, given: Mapp
     check_destinations(given)
     result, _ = run(task, given)
     report_subgraph(result, subject, given)
-    exit_if_stopped(result.complete)
+    exit_if_stopped(result)

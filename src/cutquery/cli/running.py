@@ -3,13 +3,16 @@
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from cutquery.cli import OUT_OF_BUDGET
 from cutquery.cli.hidden_graph import open_oracle
 from cutquery.cli.hint_file import read_hint_file
+
+if TYPE_CHECKING:
+    from cutquery.results import Cost
 
 Result = TypeVar("Result")
 
@@ -30,7 +33,12 @@ def run(task: Callable[..., Result], given: Mapping[str, Any]) -> tuple[Result, 
         return task(oracle, rng=given["seed"], progress=sys.stderr.isatty(), **keywords), len(oracle.vertices)
 
 
-def exit_if_stopped(complete: bool) -> None:
-    if not complete:
-        click.echo("Stopped by --max-queries. With --journal, a higher limit carries on from here.", err=True)
-        click.get_current_context().exit(OUT_OF_BUDGET)
+def exit_if_stopped(result: "Cost") -> None:
+    if result.complete:
+        return
+    if result._is_journalled:
+        advice = "To carry on from the journal, raise that limit or leave it out."
+    else:
+        advice = "There was no --journal, so another run starts afresh."
+    click.echo(f"Stopped by --max-queries. {advice}", err=True)
+    click.get_current_context().exit(OUT_OF_BUDGET)

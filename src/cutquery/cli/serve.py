@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 from cutquery.cli.graph_file import file_options, read_file
+from cutquery.cli.options import SectionedCommand
 from cutquery.files.text.messages import counted
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.argument("file")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option(
@@ -31,12 +32,12 @@ from cutquery.files.text.messages import counted
 def serve(file: str, host: str, port: int, max_request_bytes: int, **given: Any) -> None:
     """Answer cut queries about a graph over HTTP.
 
-    Prints its address, and serves until Ctrl-C. If CUTQUERY_TOKEN is set in the environment, every
-    request must carry that token.
+    FILE is the graph. The server prints its address, and runs until Ctrl-C. If CUTQUERY_TOKEN is set in
+    the environment, every request must carry that token.
 
     \b
     Example:
-      cutquery serve edges.csv
+      cutquery serve edges.csv &
       cutquery forest --url http://127.0.0.1:8750
     """
     from cutquery.oracles.http.server import CutServer
