@@ -2,23 +2,30 @@
 
 import numpy as np
 
-from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.arrays import Indices, Reals, offsets
 
 #: The most coins in one case. The work doubles with every second coin.
 MAX_COINS = 23
 
 # The bits of a sum in a table's entry. The others of its 63 are left for its row and its subset.
 _VALUE_BITS = 38
+_BEYOND_ALL = np.iinfo(np.int64).max
 # Tables this small stay in the processor's cache.
 _TABLE_ENTRIES = 1 << 16
 _MOST_ROWS = 1 << 10
+# More buckets let fewer strays through the sieve, and take longer to clear.
+_BUCKETS_A_TOP = 32
+# The sieve's second pass looks this much further up a sum.
+_HIGHER_BITS = 12
+# Fewer entries than this are sorted sooner than they are sieved.
+_WORTH_SIEVING = 1 << 10
 
 
 def match_subsets(coins: Reals, row: Indices, sums: Reals, slack: Reals) -> tuple[Indices, Indices]:
     """For each i, the subsets of `coins[row[i]]` that add up to `sums[i]`, give or take `slack[i]`.
 
     Each row of `coins` adds up to at most 1, and `row` ascends. Returns how many subsets match, where
-    2 stands for any more, and one of them as a bit mask.
+    2 stands for any more, and one of them as a bit mask, or 0 if there is none.
 
     >>> coins, sums = np.array([[0.1, 0.2, 0.3]]), np.array([0.4, 0.3, 0.45])
     >>> match_subsets(coins, np.zeros(3, int), sums, np.zeros(3))[0]
@@ -32,7 +39,7 @@ def match_subsets(coins: Reals, row: Indices, sums: Reals, slack: Reals) -> tupl
     whole_coins, targets = _fixed_point(coins), _fixed_point(sums.clip(0, 1))
     margins = _fixed_point(slack.clip(0, 0.25)) + count  # each coin is rounded by less than 1
     matches, subsets = np.empty(len(sums), np.int64), np.empty(len(sums), np.int64)
-    step = int(np.clip(_TABLE_ENTRIES >> tabled, 1, _MOST_ROWS))
+    step = min(max(_TABLE_ENTRIES >> tabled, 1), _MOST_ROWS)
     for first in range(0, len(coins), step):
         cases = slice(*np.searchsorted(row, [first, first + step]))
         matches[cases], subsets[cases] = _match(
@@ -44,26 +51,56 @@ def match_subsets(coins: Reals, row: Indices, sums: Reals, slack: Reals) -> tupl
 def _match(
     coins: Indices, tabled: int, row: Indices, targets: Indices, margins: Indices
 ) -> tuple[Indices, Indices]:
-    """Take each subset of the later coins off the target, and look the rest up among the first coins' sums.
-
-    One sorted table serves all rows. From its top bits down, an entry holds its row, its sum and its subset.
-    """
+    """Take each subset of the later coins off the target, and seek the rest among the first coins' sums."""
     # Rows lie four units apart, since what is looked up runs from below -1 to above 1.
     bands = (4 * np.arange(len(coins)) + 2) << _VALUE_BITS
-    marked_coins = (coins[:, :tabled] << tabled) + (1 << np.arange(tabled))
-    table = _all_sums(marked_coins, bands << tabled)
-    table.sort(axis=1)
-    entries = np.append(table.ravel(), [np.iinfo(np.int64).max] * 2)
+    table = _all_sums(coins[:, :tabled], bands)
+    # A rest is sought from its top, the margin above it, down to the margin below.
+    tops = _all_sums(-coins[:, tabled:], bands).take(row, axis=0)
+    tops += (targets + margins)[:, None]
+    entry, rest = _sieve(table.ravel(), tops.ravel(), 2 * int(margins.max(initial=0)))
 
-    rests = (targets + bands[row])[:, None] - _all_sums(coins[:, tabled:], 0 * bands)[row]
-    lows, ends = (rests - margins[:, None]) << tabled, (rests + margins[:, None] + 1) << tabled
-    places = np.searchsorted(entries, lows)
-    is_hit = entries[places] < ends
-    walked_subset = is_hit.argmax(axis=1)
-    hit = np.arange(len(row)), walked_subset
-    is_hit_twice = entries[places[hit] + 1] < ends[hit]
-    tabled_subset = entries[places[hit]] & ((1 << tabled) - 1)
-    return is_hit.sum(axis=1) + is_hit_twice, tabled_subset | (walked_subset << tabled)
+    # From its top bits down, a sorted entry holds its row, its sum and its subset.
+    subset_bits, walked = (1 << tabled) - 1, coins.shape[1] - tabled
+    entries = np.append(np.sort(table.take(entry) << tabled | entry & subset_bits), _BEYOND_ALL)
+    top, case = tops.take(rest), rest >> walked
+    places = np.searchsorted(entries, (top - 2 * margins[case]) << tabled)
+    hit = np.flatnonzero(entries[places] >> tabled <= top)
+    matches = np.bincount(case[hit], minlength=len(row))
+    first = hit[offsets(matches)[:-1][matches > 0]]
+    matches[case[first]] += entries[places[first] + 1] >> tabled <= top[first]
+    subsets = np.zeros(len(row), np.int64)
+    subsets[case[first]] = entries[places[first]] & subset_bits | rest[first] % (1 << walked) << tabled
+    return matches, subsets
+
+
+def _sieve(values: Indices, tops: Indices, width: int) -> tuple[Indices, Indices]:
+    """The places of the values and tops that pair up, the value at most `width` below, and of some strays."""
+    if len(values) + len(tops) < _WORTH_SIEVING:
+        return np.arange(len(values)), np.arange(len(tops))
+    shift = width.bit_length()
+    value, top = _sharing_buckets(values >> shift, tops >> shift)
+    # Strays agree in the bits that chose their buckets, and seldom in higher ones too.
+    shift += _HIGHER_BITS
+    value_again, top_again = _sharing_buckets(values.take(value) >> shift, tops.take(top) >> shift)
+    return value.take(value_again), top.take(top_again)
+
+
+def _sharing_buckets(values: Indices, tops: Indices) -> tuple[Indices, Indices]:
+    """The places of the values and tops that pair up in their low bits, the value equal or one below.
+
+    Both arrays are overwritten. Negative indices take a neighbour round the ends of the buckets.
+    """
+    buckets = 1 << (_BUCKETS_A_TOP * len(tops)).bit_length()
+    values &= buckets - 1
+    tops &= buckets - 1
+    is_marked = np.zeros(buckets, bool)
+    is_marked[tops] = is_marked[tops - 1] = True
+    value = is_marked.take(values).nonzero()[0]
+    kept = values.take(value)
+    is_marked.fill(False)
+    is_marked[kept] = is_marked[kept + (1 - buckets)] = True
+    return value, is_marked.take(tops).nonzero()[0]
 
 
 def _fixed_point(values: Reals) -> Indices:
