@@ -20,6 +20,8 @@ class bfloat16(float):
 Number = int | float | Fraction | Decimal
 # Narrow floats keep their type, because it tells how precise they are.
 Answer = Number | np.float32 | np.float16 | bfloat16
+#: In int64 while all are whole numbers that fit, and otherwise the objects themselves.
+Answers = NDArray[Any]
 
 
 def unwrapped(value: Any) -> Any:

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from cutquery.batches.arrays import Amounts
-from cutquery.numbers.answers import Answer, BadAnswer, Number, exact
+from cutquery.numbers.answers import Answer, Answers, BadAnswer, Number, exact
 from cutquery.numbers.arithmetic import (
     DOUBLE,
     FLOAT_DIGITS,
@@ -115,7 +115,17 @@ class Scale:
             float(one) if is_whole else None,
         )
 
-    def amounts(self, answers: Sequence[Any]) -> Amounts:
+    def amounts(self, answers: Sequence[Any] | Answers) -> Amounts:
+        if isinstance(answers, np.ndarray) and self._only_multiplies(answers):
+            return answers * int(self._factor)
+        return self._amounts_of_any(_listed(answers))
+
+    def _only_multiplies(self, answers: Answers) -> bool:
+        """Whether these are exact whole numbers like all before them, and none is too large."""
+        are_whole = answers.dtype == self._dtype == np.int64 and self._seen.types == {int} and not self.noise
+        return are_whole and answers.max(initial=0) <= self._limit // int(self._factor)
+
+    def _amounts_of_any(self, answers: Sequence[Any]) -> Amounts:
         seen = self._seen.including(answers)
         if seen != self._seen:
             wider = copy.copy(self)
@@ -205,11 +215,15 @@ class GrowingScale(Scale):
         super().__init__(declared, [largest] * (2 * _HEADROOM) if largest else [])
         self._made_for = exact(largest)
 
-    def amounts(self, answers: Sequence[Any]) -> Amounts:
-        largest = max(answers, key=exact, default=0)
+    def amounts(self, answers: Sequence[Any] | Answers) -> Amounts:
+        largest = max(_listed(answers), key=exact, default=0)
         if exact(largest) > _HEADROOM * self._made_for:
             raise Rescale(GrowingScale(self._declared, largest))
         return super().amounts(answers)
+
+
+def _listed(answers: Sequence[Any] | Answers) -> Sequence[Any]:
+    return answers.tolist() if isinstance(answers, np.ndarray) else answers
 
 
 def _nearest(numerator: int, denominator: int) -> int:

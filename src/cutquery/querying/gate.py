@@ -1,23 +1,25 @@
 """The gate: every query passes here, is paid for once, is written down, and is counted."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from cutquery.batches.arrays import Indices, indices, offsets
+from cutquery.batches.arrays import Indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 from cutquery.errors import InputError, OracleError, brief
-from cutquery.numbers.answers import Answer, BadAnswer, are_plain, times
+from cutquery.numbers.answers import Answer, Answers, BadAnswer, are_plain, times
 from cutquery.oracles.oracle import Oracle
+from cutquery.querying.cache import Cache
 from cutquery.querying.couriers import courier_for
 from cutquery.querying.journal import Journal
-from cutquery.querying.keys import TRIVIAL, Key, new_salt
+from cutquery.querying.keys import Key, Words, as_keys, new_salt
 from cutquery.querying.spot_check import SpotCheck
 from cutquery.querying.subjects import subject_of
 
@@ -57,7 +59,8 @@ class Gate:
         self._courier = courier_for(oracle._source, executor)
         self._subject = subject_of(oracle)
         self._subject.use_salt(new_salt())
-        self._known = dict(self._subject.free)
+        self._cache = Cache(self._n)
+        self._cache.update(self._subject.free)
         self._journal: Journal | None = None
         self._spent_before = 0
 
@@ -79,36 +82,32 @@ class Gate:
             stored = {key: times(value, 1 / self._unit) for key, value in stored.items()}
         if stored:
             self._spot_check(journal, stored)
-        self._known.update(stored)
+        self._cache.update(stored)
         self._journal = journal
         journal.set_spent(self._spent_before + self.queries)
 
-    def ask(self, batch: Batch, whole_or_nothing: bool = False) -> list[Answer]:
+    def ask(self, batch: Batch, whole_or_nothing: bool = False) -> Answers:
         """The black box's own answers, in the order of the batch.
 
         Of a batch that is over the budget, as much as fits is paid for, unless `whole_or_nothing` is set.
         """
-        keys, known = self._subject.keys.of(batch), self._known
+        keys = self._subject.keys.words(batch)
+        entries = self._cache.entries(keys)
         if self.stop_at is not None:
-            self._look_for_zero([known.get(key) if key != TRIVIAL else None for key in keys], batch, 0)
+            proper = np.flatnonzero(keys.any(axis=1))  # nothing leaves the empty and the full set
+            self._look_for_zero(zip(proper.tolist(), self._cache.recall(entries[proper]), strict=True), batch)
         for attempt in range(_MOST_ATTEMPTS + 1):
-            first_asker: dict[Key, int] = {}
-            for query, key in enumerate(keys):
-                if key not in known and key not in first_asker:
-                    first_asker[key] = query
-            room = self.room
-            if not first_asker:
+            unknown, room = self._cache.first_unknown(entries), self.room
+            if not len(unknown):
                 break
-            if not room or (whole_or_nothing and len(first_asker) > room):
+            if not room or (whole_or_nothing and len(unknown) > room):
                 raise OutOfBudget
             if attempt == _MOST_ATTEMPTS:
-                spelled = self._subject.spelled(batch.members(next(iter(first_asker.values()))))
+                spelled = self._subject.spelled(batch.members(unknown[0]))
                 raise OracleError(f"workers keep dying while they answer {spelled}")
             self.rounds += not attempt
-            self._pay(batch, indices(list(first_asker.values())[:room]), list(first_asker)[:room], known)
-            if len(first_asker) <= room and not self._courier.lost:
-                break
-        return list(map(known.__getitem__, keys))
+            self._pay(batch, unknown[:room], keys, entries)
+        return self._cache.answers(entries)
 
     def ask_again(self, stage: str, queries: Sets) -> None:
         """Pay once more for answers that are known, as far as the budget allows, and refuse any change."""
@@ -122,12 +121,12 @@ class Gate:
 
     def price(self, batch: Batch) -> int:
         """How many queries the batch would be charged: its distinct sets that are not known."""
-        return len({key for key in self._subject.keys.of(batch) if key not in self._known})
+        return len(self._cache.first_unknown(self._entries(batch)))
 
     def recall(self, sets: Sets | Batch) -> list[Answer | None]:
         """What is already known of each set, at no cost."""
         batch = sets if isinstance(sets, Batch) else self._subject.batch_of(sets)
-        return list(map(self._known.get, self._subject.keys.of(batch)))
+        return self._cache.recall(self._entries(batch))
 
     def error_showing(self, reason: str, sets: Sequence[Indices]) -> OracleError:
         """An error that gives those of `sets` that were asked, with their answers, as evidence."""
@@ -137,11 +136,19 @@ class Gate:
     def labels(self, members: Indices) -> frozenset[Hashable]:
         return self._subject.labels(members)
 
-    def _pay(self, batch: Batch, unknown: Indices, keys: list[Key], known: dict[Key, Answer]) -> None:
-        asked, journal, on_answers = batch.take(unknown), self._journal, self._on_answers
-        in_flight = self._courier.prepare(len(keys), queue_ahead=journal is None and self.stop_at is None)
-        spent_at_end = self._spent_before + self.queries + len(keys)
-        is_paid, is_kept = bytearray(len(keys)), known is self._known
+    def _entries(self, batch: Batch) -> Indices:
+        return self._cache.entries(self._subject.keys.words(batch))
+
+    def _pay(
+        self, batch: Batch, queries: Indices, keys: Words, entries: Indices | None
+    ) -> list[Answer | None]:
+        """Ask some queries of a batch. Their answers are kept if the batch's `entries` are given."""
+        asked, journal, on_answers = batch.take(queries), self._journal, self._on_answers
+        in_flight = self._courier.prepare(len(queries), queue_ahead=journal is None and self.stop_at is None)
+        spent_at_end = self._spent_before + self.queries + len(queries)
+        is_paid, is_kept = bytearray(len(queries)), entries is not None
+        answers: list[Answer | None] = [None] * len(queries)
+        journal_keys = [] if journal is None else as_keys(keys[queries])
 
         def spent_at_most() -> int:
             """Written before queries are sent, so that a killed run has counted those in flight."""
@@ -151,18 +158,18 @@ class Gate:
             end = first + len(chunk)
             self.queries += len(chunk)
             is_paid[first:end] = b"\1" * len(chunk)
-            answered, fault = keys[first:end], None
+            fault = None
             if not are_plain(chunk):
-                answered, chunk, fault = self._sound_answers(answered, chunk, asked, first)
+                chunk, fault = self._sound_answers(chunk, asked, first)
             if journal is not None and is_kept:
-                journal.add_answers(answered, map(self._true, chunk), spent_at_most())
-            known.update(zip(answered, chunk))  # noqa: B905 (the keyword slows the hottest line)
+                self._write(journal, journal_keys[first:end], chunk, spent_at_most())
+            answers[first:end] = chunk
             if fault is not None:
                 raise fault
             if on_answers is not None:
                 on_answers()
             if self.stop_at is not None and is_kept:
-                self._look_for_zero(chunk, asked, first)
+                self._look_for_zero(enumerate(chunk, first), asked)
 
         self._courier.lost = 0
         if journal is not None:
@@ -175,25 +182,33 @@ class Gate:
             journal = None  # it can fall between a call and its counting, so the higher count stands
             raise
         finally:
-            self._book(batch, unknown[np.frombuffer(is_paid, bool)])
+            if entries is not None:
+                self._cache.store(entries[queries], answers)
+            self._book(batch, queries[np.frombuffer(is_paid, bool)])
             if journal is not None:
                 with suppress(InputError):  # so it does on a full disk
                     journal.set_spent(self._spent_before + self.queries)
+        return answers
 
     def _sound_answers(
-        self, keys: list[Key], chunk: Sequence[object], asked: Batch, first: int
-    ) -> tuple[list[Key], list[Answer], OracleError | None]:
-        """The answers that are numbers, which are kept whatever the others are, and the first fault."""
-        sound, answers, fault = [], [], None
-        for place, (key, answer) in enumerate(zip(keys, chunk, strict=True)):
+        self, chunk: Sequence[object], asked: Batch, first: int
+    ) -> tuple[list[Answer | None], OracleError | None]:
+        """The answers, with None for those that are no numbers, and the first fault."""
+        answers: list[Answer | None] = []
+        fault = None
+        for place, answer in enumerate(chunk):
             try:
                 answers.append(self._subject.checked(answer, place))
-                sound.append(key)
             except BadAnswer as bad:
+                answers.append(None)
                 fault = fault or self._subject.error_showing(
                     bad.reason, [(asked.members(first + place), answer)]
                 )
-        return sound, answers, fault
+        return answers, fault
+
+    def _write(self, journal: Journal, keys: list[Key], answers: Sequence[Answer | None], spent: int) -> None:
+        sound = _by_key(keys, answers)
+        journal.add_answers(sound, map(self._true, sound.values()), spent)
 
     def _spot_check(self, journal: Journal, stored: dict[Key, Answer]) -> None:
         checks = self._subject.spot_checks(stored, journal.samples)
@@ -209,8 +224,8 @@ class Gate:
             )
         # Some sets may be new, and must not be paid for again.
         news = [key for key in fresh if key not in stored]
-        journal.add_answers(news, (self._true(fresh[key]) for key in news), self._spent_before + self.queries)
-        self._known.update(fresh)
+        self._write(journal, news, [fresh[key] for key in news], self._spent_before + self.queries)
+        self._cache.update(fresh)
 
     def _ask_afresh(self, stage: str, checks: list[SpotCheck]) -> tuple[list[Key], dict[Key, Answer]]:
         """Ask as many as the budget allows, past the cache and the journal: their keys, and the answers."""
@@ -218,10 +233,10 @@ class Gate:
         if not len(queries):
             return [], {}
         batch = replace(self._subject.batch_of(queries), stages=((stage, len(queries)),))
-        keys, fresh = self._subject.keys.of(batch), dict[Key, Answer]()
+        words = self._subject.keys.words(batch)
         self.rounds += 1
-        self._pay(batch, np.arange(len(queries)), keys, fresh)
-        return keys, fresh
+        keys, answers = as_keys(words), self._pay(batch, np.arange(len(queries)), words, None)
+        return keys, _by_key(keys, answers)
 
     def _disagreements(
         self, checks: list[SpotCheck], keys: list[Key], fresh: dict[Key, Answer]
@@ -230,22 +245,27 @@ class Gate:
             if key in fresh and not self._subject.agree(old, fresh[key], terms):
                 yield query, self._true(old), self._true(fresh[key])
 
-    def _look_for_zero(self, answers: Sequence[Answer | None], asked: Batch, first: int) -> None:
-        for query, answer in enumerate(answers, first):
+    def _look_for_zero(self, answers: Iterable[tuple[int, Answer | None]], asked: Batch) -> None:
+        for query, answer in answers:
             if answer is not None and self.stop_at is not None and self.stop_at(answer):
                 members = asked.members(query)
                 is_smaller_side = 2 * len(members) <= self._n
                 raise ZeroCut(members if is_smaller_side else np.setdiff1d(np.arange(self._n), members))
 
     def _book(self, batch: Batch, paid: Indices) -> None:
-        stages = batch.stage_runs
-        counts = np.diff(np.searchsorted(paid, offsets([count for _, count in stages])))
-        for (name, _), count in zip(stages, counts.tolist(), strict=True):
-            if count:
-                self.queries_by_stage[name or "other"] += count
+        stages, booked = batch.stage_runs, 0
+        ends = paid.searchsorted(list(accumulate(count for _, count in stages)))
+        for (name, _), end in zip(stages, ends.tolist(), strict=True):
+            if end > booked:
+                self.queries_by_stage[name or "other"] += end - booked
+            booked = end
         if lost := self._courier.lost:
             self.queries += lost
             self.queries_by_stage["lost"] += lost
 
     def _true(self, answer: Answer) -> Answer:
         return answer if self._unit == 1 else times(answer, self._unit)
+
+
+def _by_key(keys: list[Key], answers: Sequence[Answer | None]) -> dict[Key, Answer]:
+    return {key: answer for key, answer in zip(keys, answers, strict=True) if answer is not None}

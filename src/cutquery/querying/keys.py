@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from abc import ABC, abstractmethod
 from functools import lru_cache, partial
 
 import numpy as np
@@ -21,7 +22,16 @@ def new_salt() -> bytes:
     return secrets.token_bytes(16)
 
 
-class Keys:
+class _Naming(ABC):
+    @abstractmethod
+    def words(self, batch: Batch) -> Words:
+        """Each query's key, as two words."""
+
+    def of(self, batch: Batch) -> list[Key]:
+        return as_keys(self.words(batch))
+
+
+class Keys(_Naming):
     """A set's key is the sum of its vertices' random words, so a base is added up once for all its pools.
 
     Two different cuts get one key with a chance of at most 2^-127 over the salt: some vertex is in just one
@@ -34,13 +44,13 @@ class Keys:
         self._words = _random_words(b"cutquery set keys" + salt, n)
         self._everything = self._words.sum(axis=0, dtype=np.uint64)
 
-    def of(self, batch: Batch) -> list[Key]:
+    def words(self, batch: Batch) -> Words:
         inside = batch.sums(self._words)
         outside = self._everything - inside
-        return _as_keys(np.where(inside[:, :1] <= outside[:, :1], inside, outside))
+        return np.where(inside[:, :1] <= outside[:, :1], inside, outside)
 
 
-class PointKeys:
+class PointKeys(_Naming):
     """A point's key is the sum of its bytes, each times random words of its own.
 
     So it depends on the point alone, and not on the seed, bounds or frame that led there. Two points get one
@@ -55,16 +65,16 @@ class PointKeys:
         self._words = _random_words(seed, 8 * len(domain.names)).reshape(-1, 8, 2)
         self._in_frame = lru_cache(maxsize=FRAMES_KEPT)(self._rest_and_steps)
 
-    def of(self, batch: Batch) -> list[Key]:
+    def words(self, batch: Batch) -> Words:
         families = (family for _, family in batch.bases.families() if len(family))
         of_bases = [family.remembered(self, partial(self._of_bases, family)) for family in families]
-        sums = np.concatenate(of_bases)[batch.base]
+        sums: Words = np.concatenate(of_bases)[batch.base]
         frames = np.array([batch.bases[base][0] for base in range(len(batch.bases))])[batch.base]
         for frame in np.unique(frames).tolist():
             queries = np.flatnonzero(frames == frame)
             part = batch.take(queries)
             sums[queries] += part.pools.sums(self._in_frame(frame)[1])[part.pool]
-        return _as_keys(sums)
+        return sums
 
     def _of_bases(self, bases: Sets) -> Words:
         sums = np.empty((len(bases), 2), np.uint64)
@@ -85,10 +95,13 @@ class PointKeys:
 
 
 def _random_words(seed: bytes, rows: int) -> Words:
-    stream = hashlib.shake_128(seed).digest(16 * rows)
-    return np.frombuffer(stream, "<u8").reshape(rows, 2).astype(np.uint64)
+    return as_words([hashlib.shake_128(seed).digest(16 * rows)])
 
 
-def _as_keys(sums: Words) -> list[Key]:
-    keys: list[Key] = sums.astype("<u8").view("V16").ravel().tolist()
+def as_keys(words: Words) -> list[Key]:
+    keys: list[Key] = words.astype("<u8", copy=False).view("V16").ravel().tolist()
     return keys
+
+
+def as_words(keys: list[Key]) -> Words:
+    return np.frombuffer(b"".join(keys), "<u8").reshape(-1, 2).astype(np.uint64)

@@ -11,7 +11,7 @@ from cutquery.algorithms.toolkit.steps import Contradiction, Steps, driven
 from cutquery.batches.arrays import Amounts
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
-from cutquery.numbers.answers import Answer, BadAnswer, exact
+from cutquery.numbers.answers import Answer, Answers, BadAnswer, exact
 from cutquery.numbers.scale import Rescale
 from cutquery.running.run import Run
 
@@ -30,17 +30,18 @@ def drive(run: Run, steps: Steps[T], *, whole_batches: bool = False, as_fraction
             ask(run, "closure", explained_components(run.found, run.scale.noise))
         answers = run.gate.ask(batch, whole_batches)
         amounts = amounts_of(run, batch, answers)
-        return np.array(list(map(exact, answers)), object) if as_fractions else amounts
+        return np.array(list(map(exact, answers.tolist())), object) if as_fractions else amounts
 
     return driven(steps, answer)
 
 
 def ask(run: Run, stage: str, sets: Sets) -> list[Answer]:
     """The black box's own answers, for a question that no algorithm asks."""
-    return run.gate.ask(replace(Batch.of(sets), stages=((stage, len(sets)),)))
+    answers: list[Answer] = run.gate.ask(replace(Batch.of(sets), stages=((stage, len(sets)),))).tolist()
+    return answers
 
 
-def amounts_of(run: Run, batch: Batch, answers: list[Answer]) -> Amounts:
+def amounts_of(run: Run, batch: Batch, answers: list[Answer] | Answers) -> Amounts:
     try:
         return run.scale.amounts(answers)
     except BadAnswer as bad:

@@ -35,9 +35,9 @@ class PointDriver:
         return result
 
     def _readings(self, batch: Batch) -> Amounts:
-        answers = self._run.gate.ask(batch)
+        answers = self._run.gate.ask(batch).tolist()
         if self._rounding is None:
-            sample = [*answers, *self._run.gate.ask(batch_of(landmarks(self._run.n)))]
+            sample = [*answers, *self._run.gate.ask(batch_of(landmarks(self._run.n))).tolist()]
             self._rounding = Rounding(sample, self._run.oracle._declaration, self._is_continuous)
         errors = list(map(self._rounding.error, answers))
         self.largest_error = max([self.largest_error, *errors])
