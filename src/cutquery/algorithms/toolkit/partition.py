@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cutquery.batches.arrays import Flags, Indices, indices
+from cutquery.batches.arrays import Flags, Indices
 from cutquery.batches.sets import Sets
 
-# Finding one root in Python takes about as long as updating this many in NumPy.
-_ROOTS_A_LOOKUP = 100
+# Fewer pairs than this are joined sooner one by one than all at once.
+_MANY_PAIRS = 50
 
 
 class Partition:
@@ -14,40 +14,38 @@ class Partition:
 
     def __init__(self, n: int) -> None:
         self.count = n
-        self._parent = list(range(n))
-        self._roots = np.arange(n)
-        self._absorbed: list[int] = []  # former roots that `_roots` still names
+        self._parent = np.arange(n)
+        self._roots, self._count_of_roots = np.arange(n), n
 
     def unite(self, u: Indices, v: Indices) -> Flags:
         """Join each pair in turn, and return which of them were apart until then."""
-        return np.array(list(map(self._unite, u.tolist(), v.tolist())), bool)
+        if len(u) < _MANY_PAIRS:
+            return np.array(list(map(self._unite, u.tolist(), v.tolist())), bool)
+        roots, u, v = self._between_roots(u, v)
+        joins, smallest = _earliest_forest(len(roots), u, v)
+        self._parent[roots] = roots[smallest]
+        self.count -= int(joins.sum())
+        return joins
 
     def unite_each(self, sets: Sets) -> None:
         self.unite(sets.members[sets.starts[sets.owners]], sets.members)
 
     def would_join(self, u: Indices, v: Indices) -> Flags:
         """What `unite` would return."""
-        both = np.concatenate((u, v))
-        is_few = _ROOTS_A_LOOKUP * len(both) < len(self._roots)
-        roots = indices(list(map(self.root, both.tolist()))) if is_few else self.roots()[both]
-        roots, ends = np.unique(roots, return_inverse=True)
-        return Partition(len(roots)).unite(ends[: len(u)], ends[len(u) :])
+        roots, u, v = self._between_roots(u, v)
+        return Partition(len(roots)).unite(u, v)
 
     def root(self, vertex: int) -> int:
-        parent = self._parent
+        parent = self._parent.data  # quicker than the array for one item
         while parent[vertex] != vertex:
             parent[vertex] = vertex = parent[parent[vertex]]
         return vertex
 
     def roots(self) -> Indices:
         """For each vertex, the smallest vertex of its component."""
-        if self._absorbed:
-            new_root = np.arange(len(self._roots))
-            absorbed = indices(self._absorbed)
-            new_root[absorbed] = list(map(self._parent.__getitem__, self._absorbed))
-            while ((higher := new_root[new_root[absorbed]]) != new_root[absorbed]).any():
-                new_root[absorbed] = higher
-            self._roots, self._absorbed = new_root[self._roots], []
+        if self._count_of_roots != self.count:
+            self._roots, self._count_of_roots = _flattened(self._parent), self.count
+            self._parent = self._roots.copy()
         return self._roots
 
     def parts(self) -> Sets:
@@ -61,5 +59,42 @@ class Partition:
         if u != v:
             self._parent[max(u, v)] = min(u, v)
             self.count -= 1
-            self._absorbed.append(max(u, v))
         return u != v
+
+    def _between_roots(self, u: Indices, v: Indices) -> tuple[Indices, Indices, Indices]:
+        """The roots of the pairs' ends, ascending, and the pairs as places among those."""
+        ends = np.concatenate((u, v))
+        while ((above := self._parent[ends]) != ends).any():
+            self._parent[ends] = ends = self._parent[above]
+        roots, places = np.unique(ends, return_inverse=True)
+        return roots, places[: len(u)], places[len(u) :]
+
+
+def _earliest_forest(n: int, u: Indices, v: Indices) -> tuple[Flags, Indices]:
+    """Which pairs close no cycle with earlier ones, and for each vertex the smallest of its component.
+
+    That is the minimum spanning forest if a pair weighs its place, so Boruvka's rounds find it.
+    """
+    vertices = np.arange(n)
+    joins, leader = np.zeros(len(u), bool), vertices
+    while len(apart := np.flatnonzero(leader[u] != leader[v])):
+        earliest = np.full(n, len(u))
+        np.minimum.at(earliest, leader[u[apart]], apart)
+        np.minimum.at(earliest, leader[v[apart]], apart)
+        choosers = np.flatnonzero(earliest < len(u))
+        chosen = earliest[choosers]
+        joins[chosen] = True
+        parent = vertices.copy()
+        parent[choosers] = leader[u[chosen]] + leader[v[chosen]] - choosers
+        chose_each_other = parent[parent] == vertices
+        leader = _flattened(np.where(chose_each_other, np.minimum(parent, vertices), parent))[leader]
+    smallest = vertices.copy()
+    np.minimum.at(smallest, leader, vertices)
+    return joins, smallest[leader]
+
+
+def _flattened(parent: Indices) -> Indices:
+    """The root of each vertex's tree, in a new array."""
+    while ((above := parent.take(parent)) != parent).any():
+        parent = above
+    return above
