@@ -4,13 +4,14 @@ Each edge has a row of weights, and each result a row of sums. Every column adds
 """
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cutquery.batches.arrays import Amounts, Indices, offsets, segment_sums, spans
 from cutquery.batches.batch import Batch
+from cutquery.batches.matrix_rows import MatrixRows
 from cutquery.batches.sets import Sets
 
 # A job is worth an array over all the vertices from this many edge visits, and one for so many vertices.
@@ -40,16 +41,12 @@ class Adjacency:
         self._large_job = max(_LEAST_LARGE_JOB, n // _VERTICES_A_VISIT)
 
     def cuts(self, batch: Batch) -> Amounts:
-        no_base = self._zeros(len(batch.bases))
-        totals: Amounts = batch.combine(no_base, self._own_cuts(batch.pools))
-        for first, bases in batch.bases.families():
-            asked = np.flatnonzero((batch.base >= first) & (batch.base < first + len(bases)))
-            if len(asked):
-                base, pool = batch.base[asked] - first, batch.pool[asked]
-                totals[asked] += self._base_cuts(bases, base)
-                has_pool = pool >= 0
-                crosses = self._crosses(bases, batch.pools, base[has_pool], pool[has_pool])
-                totals[asked[has_pool]] -= 2 * crosses
+        pool_cuts = np.concatenate([self._own_cuts(pools) for _, pools in batch.pools.families()])
+        totals: Amounts = batch.combine(self._zeros(len(batch.bases)), pool_cuts)
+        for bases, asked, base in _by_family(batch.bases, batch.base):
+            totals[asked] += self._base_cuts(bases, base)
+            for pools, paired, pool in _by_family(batch.pools, batch.pool[asked]):
+                totals[asked[paired]] -= 2 * self._crosses(bases, pools, base[paired], pool)
         return totals
 
     def _base_cuts(self, bases: Sets, base: Indices) -> Amounts:
@@ -73,6 +70,8 @@ class Adjacency:
         return cuts.take(base, axis=0)
 
     def _own_cuts(self, sets: Sets) -> Amounts:
+        if isinstance(sets, MatrixRows):
+            return sets.remembered((self, "own cuts"), partial(self._row_cuts, sets))
         cuts = sets.sums(self._degrees)
         several = np.flatnonzero(sets.sizes > 1)
         if len(sets.members) - len(sets) < self._large_job // _SCAN_COST:
@@ -81,20 +80,32 @@ class Adjacency:
         # Only edges between members can lie inside a set.
         sets = sets.take(several)
         used, place = self._numbered(sets.members)
-        entries, starts = self._edges_of(used)
-        u, v = np.repeat(np.arange(len(used)), np.diff(starts)), place[self._neighbours[entries]]
-        entries, u, v = entries[u < v], u[u < v], v[u < v]
-        sets_of = _incidence(sets, place, len(used)).T.tocsr()
+        u, v, weights = self._edges_among(used, place)
+        sets_of = sets.renamed(place).incidence(len(used), np.int8).T.tocsr()
         for edges in _steps(np.diff(sets_of.indptr)[u]):
             holds_edge = sets_of[u[edges]].multiply(sets_of[v[edges]])
-            cuts[several] -= 2 * (holds_edge.T @ self._weights.take(entries[edges], axis=0))
+            cuts[several] -= 2 * (holds_edge.T @ weights[edges])
         return cuts
+
+    def _row_cuts(self, rows: MatrixRows) -> Amounts:
+        place = np.full(self.n, -1)
+        place[rows.names] = np.arange(len(rows.names))
+        u, v, weights = self._edges_among(rows.names, place)
+        inner = np.column_stack([rows.pair_sums(u, v, column) for column in weights.T])
+        return np.asarray(rows.sums(self._degrees) - 2 * inner)
+
+    def _edges_among(self, vertices: Indices, place: Indices) -> tuple[Indices, Indices, Amounts]:
+        """Each edge that joins two of the vertices: the places of its ends among them, and its weights."""
+        entries, starts = self._edges_of(vertices)
+        u, v = np.repeat(np.arange(len(vertices)), np.diff(starts)), place[self._neighbours[entries]]
+        inner = np.flatnonzero(u < v)
+        return u[inner], v[inner], self._weights.take(entries[inner], axis=0)
 
     def _crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Amounts:
         base_visits = bases.lasting_sums(self._edge_counts)[base]
         pool_visits = pools.lasting_sums(self._edge_counts)[pool]
         scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
-        is_busy = (scan_work >= self._large_job // _SCAN_COST)[base]
+        is_busy = (scan_work >= self._large_job // _SCAN_COST)[base] | pools.is_implicit
         crosses = self._zeros(len(base))
         pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
         for page in np.flatnonzero(pages.sizes).tolist():
@@ -126,8 +137,13 @@ class Adjacency:
         distinct, pool = np.unique(pool, return_inverse=True)
         bits, bit = np.unique(bit, return_inverse=True)
         pools = pools.take(distinct)
-        is_large = len(pools.members) > self._large_job
-        used, place = self._numbered(pools.members) if is_large else (pools.members, None)
+        if isinstance(pools, MatrixRows):
+            used, pools = pools.names, pools.of_coins()
+        elif len(pools.members) > self._large_job:
+            used, place = self._numbered(pools.members)
+            pools = pools.renamed(place)
+        else:
+            used, pools = pools.members, Sets(pools.starts, np.arange(len(pools.members)))
         into = np.empty((len(used), len(bits), self._weights.shape[1]), np.int64)
         for rows in _steps(self._edge_counts[used]):
             entries, starts = self._edges_of(used[rows])
@@ -137,10 +153,7 @@ class Adjacency:
             weights = self._weights.take(entries[hits], axis=0)
             for column, shift in enumerate(bits.tolist()):
                 into[rows, column] = segment_sums(weights * (ends >> shift & 1), starts)
-        if place is None:
-            return np.asarray(segment_sums(into, pools.starts)[pool, bit])
-        sums = _incidence(pools, place, len(used)) @ into.reshape(len(used), -1)
-        return np.asarray(sums.reshape(len(pools), *into.shape[1:])[pool, bit])
+        return np.asarray(pools.sums(into)[pool, bit])
 
     def _scan(self, walked: Sets, walk: Indices, targets: Sets, target: Indices) -> Amounts:
         """For each i, the weight of the edges from `walked[walk[i]]` that end in `targets[target[i]]`."""
@@ -164,11 +177,11 @@ class Adjacency:
         counts = self._edge_counts[vertices]
         return spans(self._first[vertices], counts), offsets(counts)
 
-    def _numbered(self, members: Indices) -> tuple[Indices, NDArray[np.int32]]:
+    def _numbered(self, members: Indices) -> tuple[Indices, Indices]:
         """The distinct members, and each vertex's place among them, or -1."""
         is_used = np.zeros(self.n, bool)
         is_used[members] = True
-        used, place = np.flatnonzero(is_used), np.full(self.n, -1, np.int32)
+        used, place = np.flatnonzero(is_used), np.full(self.n, -1)
         place[used] = np.arange(len(used))
         return used, place
 
@@ -176,12 +189,11 @@ class Adjacency:
         return np.zeros((count, self._weights.shape[1]), np.int64)
 
 
-def _incidence(sets: Sets, place: NDArray[np.int32], width: int) -> Any:
-    from scipy import sparse  # slow to import, and small graphs never come here
-
-    ones = np.ones(len(sets.members), np.int8)
-    starts = sets.starts.astype(np.int32 if len(ones) < 2**31 else np.int64)
-    return sparse.csr_array((ones, place[sets.members], starts), shape=(len(sets), width))
+def _by_family(sets: Sets, chosen: Indices) -> Iterator[tuple[Sets, Indices, Indices]]:
+    """Each family with some of the chosen sets, their places in `chosen`, and their numbers in the family."""
+    for first, family in sets.families():
+        if len(entries := np.flatnonzero((chosen >= first) & (chosen < first + len(family)))):
+            yield family, entries, chosen[entries] - first
 
 
 def _sums_by_bit(codes: NDArray[np.uint32], weights: Amounts) -> Amounts:

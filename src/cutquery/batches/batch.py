@@ -40,7 +40,7 @@ class Batch:
         small = [sets for sets in families if not _is_large(sets)]
         bases = ChainedSets([Sets.joined([NO_SETS, *small]), *families[len(small) :]])
         families, pool = _renumbered([(batch.pools, batch.pool) for batch in batches])
-        pools = Sets.joined(families)
+        pools = Sets.end_to_end(families)
         stages = tuple(run for batch in batches for run in batch.stage_runs)
         return cls(bases, pools, base, pool, stages)
 

@@ -1,22 +1,30 @@
 """Many sets of small integers in two flat arrays, so that NumPy can work on all of them at once."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from cutquery.batches.arrays import Indices, indices, offsets, segment_sums, spans
 
 T = TypeVar("T")
 # So many sets are picked from a chain one by one. For more, it is quicker to join the chain first.
 _FEW_SETS = 1000
+# From so many terms on, rows of whole numbers are added up faster by a sparse product.
+_MANY_TERMS = 1 << 17
 
 
 class Sets:
     """Set i is `members[starts[i]:starts[i + 1]]`, in any order and without repeats. They never change."""
+
+    #: Whether `members` may be too long to build. Whatever handles any batch must then do without it.
+    is_implicit = False
 
     def __init__(self, starts: Indices, members: Indices) -> None:
         self.starts, self.members = starts, members
@@ -62,6 +70,18 @@ class Sets:
         sizes = np.concatenate([family.sizes for family in families])
         return Sets(offsets(sizes), np.concatenate([family.members for family in families]))
 
+    @staticmethod
+    def end_to_end(families: Sequence["Sets"]) -> "Sets":
+        """Like `joined`, but implicit families stay so."""
+        if len(families) == 1 or not any(family.is_implicit for family in families):
+            return Sets.joined(families)
+        runs: list[Sets] = []
+        parts = (part for family in families for _, part in family.families())
+        for is_implicit, run in groupby(parts, attrgetter("is_implicit")):
+            neighbours = list(run)
+            runs.extend(neighbours if is_implicit else [Sets.joined(neighbours)])
+        return ChainedSets(runs)
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -89,12 +109,27 @@ class Sets:
 
     def unions(self, chosen: "Sets") -> "Sets":
         """For each set of `chosen`, the union of the sets of these that it lists, which must be disjoint."""
-        spelled = self.take(chosen.members)
-        return Sets(spelled.starts[chosen.starts], spelled.members)
+        return chosen.expanded(self)
+
+    def expanded(self, parts: "Sets") -> "Sets":
+        """The same sets with each member m replaced by all of `parts[m]`."""
+        spelled = parts.take(self.members)
+        return Sets(spelled.starts[self.starts], spelled.members)
 
     def sums(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each set, the sum of `values[m]` over its members."""
-        return segment_sums(values.take(self.members, axis=0), self.starts)
+        columns = math.prod(values.shape[1:])
+        if columns < 2 or values.dtype.kind not in "iu" or len(self.members) * columns < _MANY_TERMS:
+            return segment_sums(values.take(self.members, axis=0), self.starts)
+        sums = self.incidence(len(values), values.dtype) @ values.reshape(-1, columns)
+        return np.asarray(sums.reshape(len(self), *values.shape[1:]))
+
+    def incidence(self, width: int, dtype: DTypeLike) -> Any:
+        """A sparse matrix with a row for each set, and a 1 in the column of each of its members."""
+        from scipy import sparse  # slow to import, and small graphs never come here
+
+        ones = np.ones(len(self.members), dtype)
+        return sparse.csr_array((ones, self.members, self.starts), shape=(len(self), width))
 
     def remembered(self, name: Hashable, make: Callable[[], T]) -> T:
         """A fact about these sets that is worked out once, and kept for as long as they are."""
@@ -121,7 +156,11 @@ class ChainedSets(Sets):
         self._families = [part for family in families for _, part in family.families()]
         self._firsts = offsets([len(family) for family in self._families]).tolist()
         self.starts = offsets(np.concatenate([family.sizes for family in self._families]))
+        self.is_implicit = any(family.is_implicit for family in self._families)
         self._memory = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ChainedSets, (self._families,)
 
     @cached_property
     def members(self) -> Indices:  # type: ignore[override]
@@ -132,9 +171,23 @@ class ChainedSets(Sets):
         return self._families[place][index - self._firsts[place]]
 
     def take(self, chosen: Indices) -> Sets:
+        if self.is_implicit and len(chosen):
+            place = np.searchsorted(self._firsts, chosen, "right") - 1
+            runs = np.split(np.arange(len(chosen)), np.flatnonzero(np.diff(place)) + 1)
+            parts = [(place[run[0]], chosen[run]) for run in runs]
+            return Sets.end_to_end([self._families[i].take(sets - self._firsts[i]) for i, sets in parts])
         if len(chosen) < _FEW_SETS:
             return Sets.of(map(self.__getitem__, chosen.tolist()))
         return super().take(chosen)
+
+    def renamed(self, names: Indices) -> Sets:
+        return Sets.end_to_end([family.renamed(names) for family in self._families])
+
+    def expanded(self, parts: Sets) -> Sets:
+        return Sets.end_to_end([family.expanded(parts) for family in self._families])
+
+    def sums(self, values: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([family.sums(values) for family in self._families])
 
     def lasting_sums(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.concatenate([family.lasting_sums(values) for family in self._families])

@@ -12,36 +12,25 @@ down, each less what the coins of the slots that contain it add.
 import numpy as np
 
 from cutquery.batches.arrays import Amounts, Flags, Indices, offsets
+from cutquery.batches.columns import Columns
+from cutquery.batches.matrix_rows import matrix_rows
 from cutquery.batches.sets import Sets
-
-# Entries of a matrix that are worked out at a time. Tables this small stay in the processor's cache.
-_ENTRIES_A_STEP = 1 << 17
 
 
 def marks_for(multipliers: Indices, size: int) -> Flags:
-    """For each coin, which of the lowest `size` bits of its slot are marks.
-
-    The lowest always is, and the others spell out the rest of the multiplier in binary.
-    """
-    return _bits_of(2 * (multipliers - 1) + 1, size)
+    """For each coin, which of the lowest `size` bits of its slot are marks."""
+    return _bits_of(_mark_pattern(multipliers), size)
 
 
 def rows_of(slots: Indices, multipliers: Indices, names: Indices, rows: int) -> Sets:
-    """For each of the rows 1..`rows`, the names of the coins that it puts on the scale."""
-    width, narrow = rows.bit_length(), np.min_scalar_type(rows)
-    in_slot = _bits_of(slots, width)
-    rank_in_slot = in_slot.cumsum(axis=1) - 1
-    is_mark = in_slot & np.take_along_axis(marks_for(multipliers, width), rank_in_slot, axis=1)
-    whole, marked = slots.astype(narrow), (is_mark @ (1 << np.arange(width))).astype(narrow)
-    unmarked = whole ^ marked
-    pools: list[Indices] = []
-    step = 1 + _ENTRIES_A_STEP // max(len(slots), 1)
-    for first in range(1, rows + 1, step):
-        x = np.arange(first, min(first + step, rows + 1), dtype=narrow)[:, None]
-        is_odd = (np.bitwise_count(x & whole) & 1).view(bool)
-        highest_is_mark = (x & marked) > (x & unmarked)
-        pools.extend(map(names.compress, is_odd & highest_is_mark))
-    return Sets.of(pools)
+    """For each of the rows 1..`rows`, the names of the coins that it puts on the scale. Names must differ."""
+    width = rows.bit_length()
+    marks, to_place = np.zeros_like(slots), _mark_pattern(multipliers)
+    for bit in range(width):
+        in_slot = slots >> bit & 1
+        marks |= (to_place & in_slot) << bit
+        to_place >>= in_slot
+    return matrix_rows(Columns(slots, marks, width), names, np.arange(1, rows + 1))
 
 
 class SlotReader:
@@ -55,41 +44,54 @@ class SlotReader:
     def __init__(self, rows: Indices, sums: Amounts) -> None:
         matrix = np.repeat(np.arange(len(rows)), rows + 1)
         numbers = np.arange(len(matrix)) - offsets(rows + 1)[matrix]
-        self._bits = np.arange(int(rows.max()).bit_length())
-        self._has_bit, self._sizes = _bits_of(numbers, len(self._bits)), np.bitwise_count(numbers)
-        self._can_add_bit = ~self._has_bit & (numbers[:, None] + (1 << self._bits) <= rows[matrix, None])
+        self._width = int(rows.max()).bit_length()
+        self._has_bit, self._sizes = _bits_of(numbers, self._width), np.bitwise_count(numbers)
+        self._rows_above = rows[matrix] - numbers
         self.largest = int(self._sizes.max())
 
         self._alternating = np.zeros((len(numbers), *sums.shape[1:]), sums.dtype)
         self._alternating[numbers > 0] = -sums
-        for bit in self._bits.tolist():
+        for bit in range(self._width):
             upper = np.flatnonzero(self._has_bit[:, bit])
             self._alternating[upper] = self._alternating[upper - (1 << bit)] - self._alternating[upper]
 
-        # Entry (s, i, t) is the value of the coins with mark t, in the slots that are s with any of the bits
-        # below i added. Only slots of the last size read are kept.
+        # Entry (i, s, j) is the value of the coins that mark the j-th bit of s, in the slots that are s with
+        # any of the first i bits that it lacks. Only slots of the last size read are kept, and a blank.
         self._slots = np.flatnonzero(self._sizes > self.largest)
-        self._within_reach = np.zeros((0, len(self._bits), len(self._bits), *sums.shape[1:]), sums.dtype)
+        self._within_reach = self._table(self.largest + 1)
 
     def totals(self, size: int) -> tuple[Indices, Amounts]:
         """The slots of `size` bits, and for each the sum of its own coins' values times their multipliers."""
         slots = np.flatnonzero(self._sizes == size)
-        # Each larger slot is counted once: through the highest bit that it adds.
-        through = np.zeros((len(slots), *self._within_reach.shape[1:]), self._alternating.dtype)
-        slot, bit = self._can_add_bit[slots].nonzero()
-        through[slot, bit] = self._within_reach[np.searchsorted(self._slots, slots[slot] + (1 << bit)), bit]
-        so_far = through.cumsum(axis=1)
-        self._slots, self._within_reach = slots, so_far - through
+        bits = np.argsort(~self._has_bit[slots], axis=1, kind="stable")
+        own_bits, added = bits[:, :size], bits[:, size:].T
+        exists = 1 << added <= self._rows_above[slots]
+        larger = np.where(exists, np.searchsorted(self._slots, slots + (1 << added)), len(self._slots))
+        entries = larger[:, :, None] * (size + 1) + np.arange(size) + (own_bits > added[:, :, None])
 
-        by_mark = so_far[:, -1][self._has_bit[slots]].reshape(len(slots), size, *so_far.shape[3:])
-        times_counted = np.append(1, 1 << np.arange(size - 1)).astype(by_mark.dtype)
-        return slots, self._alternating[slots] - np.moveaxis(by_mark, 1, -1) @ times_counted
+        self._slots, of_larger = slots, self._within_reach
+        self._within_reach = self._table(size)
+        # Each larger slot is counted once: through the highest bit that it adds.
+        so_far = self._within_reach[:, :-1]
+        for i, table in enumerate(of_larger):
+            through = table.reshape(-1, *table.shape[2:]).take(entries[i], axis=0)
+            np.add(so_far[i], through, out=so_far[i + 1])
+
+        times_counted = np.append(1, 1 << np.arange(size - 1)).astype(so_far.dtype)
+        return slots, self._alternating[slots] - np.moveaxis(so_far[-1], 1, -1) @ times_counted
 
     def record(self, by_mark: Amounts) -> None:
         """Entry (s, j) is the value of those coins of the s-th slot just read that mark its j-th bit."""
-        own = np.zeros_like(self._within_reach[:, 0])
-        own[self._has_bit[self._slots]] = by_mark.reshape(-1, *by_mark.shape[2:])
-        self._within_reach += own[:, None]
+        self._within_reach[:, :-1] += by_mark
+
+    def _table(self, size: int) -> Amounts:
+        shape = (self._width - size + 1, len(self._slots) + 1, size, *self._alternating.shape[1:])
+        return np.zeros(shape, self._alternating.dtype)
+
+
+def _mark_pattern(multipliers: Indices) -> Indices:
+    """The lowest bit of a slot is always a mark, and the others spell out the rest of the multiplier."""
+    return 2 * (multipliers - 1) + 1
 
 
 def _bits_of(numbers: Indices, width: int) -> Flags:
