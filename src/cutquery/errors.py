@@ -1,4 +1,4 @@
-"""The errors that cutquery raises."""
+"""The errors that cutquery raises, and how a message shows a number."""
 
 from collections.abc import Hashable, Sequence
 from decimal import Context
@@ -34,6 +34,10 @@ class PrecisionError(OracleError):
     """
 
     partial: Any = None
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def brief(value: object) -> str:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NoReturn
 
-from cutquery.errors import InputError, brief
+from cutquery.errors import InputError, brief, counted
 from cutquery.numbers.answers import Number
 
 Edge = tuple[Hashable, Hashable, Number]
@@ -64,7 +64,7 @@ class Cost:
     _is_journalled: bool = field(default=False, compare=False)
 
     def _summary(self, *findings: str) -> str:
-        costs = [count(self.queries, "query", "queries"), count(self.rounds, "round")]
+        costs = [counted(self.queries, "query", "queries"), counted(self.rounds, "round")]
         stopped = f"incomplete ({self._answers_kept()})" if self._is_journalled else "incomplete"
         state = [] if self.complete else [stopped]
         facts = ", ".join([*findings, *costs, *state, f"method={self.method!r}", f"seed={self.seed}"])
@@ -114,8 +114,8 @@ class Components(Cost):
         return ("vertex", "component"), membership(self)
 
     def __repr__(self) -> str:
-        vertices = count(len(self.vertices), "vertex", "vertices")
-        return self._summary(vertices, count(len(self.components), "component"))
+        vertices = counted(len(self.vertices), "vertex", "vertices")
+        return self._summary(vertices, counted(len(self.components), "component"))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -159,8 +159,8 @@ class Subgraph(Components):
         return sparse.csr_array((values, np.array([u + v, v + u], np.int64)), shape=(len(index), len(index)))
 
     def __repr__(self) -> str:
-        vertices, edges = count(len(self.vertices), "vertex", "vertices"), count(len(self.edges), "edge")
-        return self._summary(vertices, edges, count(len(self.components), "component"), *self._remarks())
+        vertices, edges = counted(len(self.vertices), "vertex", "vertices"), counted(len(self.edges), "edge")
+        return self._summary(vertices, edges, counted(len(self.components), "component"), *self._remarks())
 
     def _answers_kept(self, to_come: str = "the edges") -> str:
         return super()._answers_kept(to_come)
@@ -208,7 +208,7 @@ class Connectivity(Cost):
     def __repr__(self) -> str:
         if self.witness is not None:
             return self._summary(
-                f"not connected: nothing leaves {count(len(self.witness), 'vertex', 'vertices')}"
+                f"not connected: nothing leaves {counted(len(self.witness), 'vertex', 'vertices')}"
             )
         return self._summary("connected" if self.connected else "unknown")
 
@@ -232,7 +232,3 @@ def _float(edge: Edge) -> float:
     if not 0 < weight < math.inf:
         raise InputError(f"no float can hold the weight of edge {edge[:2]!r}: use .edges, or to_networkx()")
     return weight
-
-
-def count(number: int, one: str, several: str = "") -> str:
-    return f"{number:,} {one if number == 1 else several or one + 's'}"

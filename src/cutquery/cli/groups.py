@@ -13,8 +13,7 @@ from cutquery.cli.options import SectionedCommand, json_option, long_run_options
 from cutquery.cli.report import cost_line, shown_label
 from cutquery.cli.running import exit_if_stopped
 from cutquery.cli.user_code import guarded, load
-from cutquery.errors import InputError, OracleError
-from cutquery.files.text.messages import counted
+from cutquery.errors import InputError, OracleError, counted
 
 if TYPE_CHECKING:
     from cutquery.tasks.variable_groups import VariableGroups

@@ -21,8 +21,7 @@ from cutquery.cli.options import (
     together,
 )
 from cutquery.cli.report import check_destinations, check_plot_has_edges, report_connectivity, report_subgraph
-from cutquery.errors import InputError
-from cutquery.files.text.messages import counted
+from cutquery.errors import InputError, counted
 
 if TYPE_CHECKING:
     from cutquery.querying.journal import Journal

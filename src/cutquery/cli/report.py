@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from cutquery.errors import InputError
-from cutquery.files.text.messages import counted
+from cutquery.errors import InputError, counted
 
 if TYPE_CHECKING:
     from cutquery.results import Comparison, Components, Connectivity, Cost, Subgraph

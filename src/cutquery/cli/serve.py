@@ -8,7 +8,7 @@ import click
 
 from cutquery.cli.graph_file import file_options, read_file
 from cutquery.cli.options import SectionedCommand
-from cutquery.files.text.messages import counted
+from cutquery.errors import counted
 
 
 @click.command(cls=SectionedCommand)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.edgelist import EdgeList
 from cutquery.files.options import Options
 from cutquery.files.text import limits
 from cutquery.files.text.coded import Coded
 from cutquery.files.text.labels import note_odd_labels
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import decimal_mark, is_whole, parse_weights
 from cutquery.files.text.packed import Parsed
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cutquery.errors import InputError
-from cutquery.files.text.messages import counted
+from cutquery.errors import InputError, counted
 from cutquery.plotting.drawing import (
     COLOURS,
     MAX_LABELLED,

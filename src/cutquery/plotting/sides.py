@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cutquery.files.text.messages import counted
+from cutquery.errors import counted
 from cutquery.numbers.answers import Number
 from cutquery.plotting.drawing import (
     COLOURS,

@@ -13,12 +13,12 @@ from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Contradiction, Steps, staged
 from cutquery.batches.arrays import Amounts, Indices, indices
 from cutquery.batches.sets import Sets
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.numbers.answers import Number
 from cutquery.numbers.declaration import Promise
 from cutquery.oracles.arguments import checked_labels
 from cutquery.oracles.oracle import Oracle
-from cutquery.results import Cost, Table, count
+from cutquery.results import Cost, Table
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of
 from cutquery.running.run import Run
@@ -35,7 +35,7 @@ class Coins(Cost):
     weights: Mapping[Hashable, Number]
 
     def __repr__(self) -> str:
-        return self._summary(count(len(self.weights), "coin"))
+        return self._summary(counted(len(self.weights), "coin"))
 
     def _table(self) -> Table:
         return ("coin", "weight"), self.weights.items()

@@ -20,12 +20,12 @@ from cutquery.algorithms.toolkit.steps import Steps, relayed
 from cutquery.batches.arrays import Indices
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
-from cutquery.errors import InputError, brief
+from cutquery.errors import InputError, brief, counted
 from cutquery.numbers.answers import Answer, Number, exact
 from cutquery.numbers.scale import Scale
 from cutquery.oracles.oracle import Oracle
 from cutquery.querying.gate import ZeroCut
-from cutquery.results import Cost, Table, count
+from cutquery.results import Cost, Table
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of
 from cutquery.running.run import Run
@@ -53,7 +53,7 @@ class MinimumCut(Cost):
 
     def __repr__(self) -> str:
         bound = [f"lower_bound={brief(self.lower_bound)}"] if self.error else []
-        side = f"side of {count(len(self.side), 'vertex', 'vertices')}"
+        side = f"side of {counted(len(self.side), 'vertex', 'vertices')}"
         return self._summary(f"value={brief(self.value)}", *bound, side)
 
 

@@ -7,12 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from cutquery.algorithms.grouping.method import Grouping
-from cutquery.errors import InputError, PrecisionError
+from cutquery.errors import InputError, PrecisionError, counted
 from cutquery.oracles.arguments import checked_count
 from cutquery.oracles.oracle import Oracle
 from cutquery.oracles.points.domain import Domain
 from cutquery.oracles.points.function import BatchPointFunction, PointFunction
-from cutquery.results import Cost, Table, count
+from cutquery.results import Cost, Table
 from cutquery.running.options import Options, takes_options
 from cutquery.running.outcome import cost_of, keeping_partial
 from cutquery.running.point_driver import PointDriver
@@ -39,7 +39,7 @@ class VariableGroups(Cost):
         return ("variable", "group"), ((name, group_of[index]) for index, name in enumerate(self.names))
 
     def __repr__(self) -> str:
-        sizes = count(len(self.names), "variable"), count(len(self.groups), "group")
+        sizes = counted(len(self.names), "variable"), counted(len(self.groups), "group")
         return self._summary(*sizes, "tested but not proved")
 
 

@@ -3,11 +3,11 @@
 from collections import Counter
 from itertools import islice
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.records import Records
 from cutquery.files.tables.matrix import TRUTH, Layout
 from cutquery.files.tables.table import Table
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_number, is_zero
 from cutquery.files.text.vocabulary import names_a_total
 

@@ -1,9 +1,9 @@
 """DIMACS files: shortest paths (.gr), colouring and cliques (.col, .clq), flows, and PACE's variant."""
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.records import Records
 from cutquery.files.text.loading import Text
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_whole
 
 PROBLEMS = (

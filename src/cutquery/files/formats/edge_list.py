@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.formats.edge_rows import Rows, read_rows
 from cutquery.files.records import Records, Weights, check_vertex_count
 from cutquery.files.tables.columns import TIMESTAMPS, Column
@@ -15,7 +15,7 @@ from cutquery.files.tables.table import Table
 from cutquery.files.text import limits
 from cutquery.files.text.coded import Coded
 from cutquery.files.text.labels import vertex_labels
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_missing, is_whole
 from cutquery.files.text.vocabulary import AMOUNTS, names_a_total, term
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cutquery.errors import counted
 from cutquery.files.tables.cells import BLANKS
 from cutquery.files.tables.edge_table import EdgeLayout
 from cutquery.files.tables.table import Table
 from cutquery.files.text.coded import Coded, Coder
 from cutquery.files.text.grid import clean_columns
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.packed import Parsed, coded, parsed
 
 

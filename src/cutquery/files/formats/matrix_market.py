@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.records import Records
 from cutquery.files.text.loading import Text
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_whole, is_zero
 
 _VALUE_COUNTS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "pattern": 0}

@@ -5,9 +5,10 @@ from array import array
 
 import numpy as np
 
+from cutquery.errors import counted
 from cutquery.files.records import Records
 from cutquery.files.text.loading import Text
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_whole
 
 _HINT = "if this is no METIS file, pass --format"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.records import Records
 from cutquery.files.tables.cells import BLANKS, Row, filled, usual_width
 from cutquery.files.tables.columns import Column, column_called
@@ -12,7 +12,7 @@ from cutquery.files.tables.table import Table
 from cutquery.files.tables.weight import guessed_weights, stated_weight
 from cutquery.files.text.coded import Coded
 from cutquery.files.text.grid import clean_columns
-from cutquery.files.text.messages import counted, fault, shown
+from cutquery.files.text.messages import fault, shown
 from cutquery.files.text.numerals import is_no_value, is_whole
 from cutquery.files.text.packed import coded
 

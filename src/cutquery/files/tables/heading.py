@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from cutquery.errors import counted
 from cutquery.files.options import Options
 from cutquery.files.tables.cells import Row, filled, usual_width
 from cutquery.files.tables.table import Table
-from cutquery.files.text.messages import cited, counted
+from cutquery.files.text.messages import cited
 from cutquery.files.text.numerals import counts_from, is_date, is_meant_as_number, is_no_value, is_number
 from cutquery.files.text.vocabulary import named_ends, named_weight, names_a_role, paired_ends, stem
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from cutquery.errors import InputError
+from cutquery.errors import InputError, counted
 from cutquery.files.options import Options
 from cutquery.files.tables.cells import BLANKS, Line, Row, guess_delimiter, split
 from cutquery.files.text import limits
 from cutquery.files.text.coded import Quoted
 from cutquery.files.text.loading import Text
-from cutquery.files.text.messages import counted, fault
+from cutquery.files.text.messages import fault
 from cutquery.files.text.numerals import is_no_value, is_number
 from cutquery.files.text.vocabulary import named_ends, named_weight, paired_ends
 

@@ -22,7 +22,3 @@ def cited(row: tuple[int, list[str]]) -> str:
 def listed(texts: Iterable[str]) -> str:
     items = list(texts)
     return ", ".join(map(shown, items[:8])) + (", ..." if len(items) > 8 else "")
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
