@@ -5,12 +5,14 @@ Each edge has a row of weights, and each result a row of sums. Every column adds
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cutquery.batches.arrays import Amounts, Indices, offsets, segment_sums, spans
+from cutquery.batches.arrays import Amounts, Indices, offsets, segment_sums, spans, stable_order
 from cutquery.batches.batch import Batch
+from cutquery.batches.coded import CODE_BITS, CodedSets, Codes, sums_by_bit
 from cutquery.batches.matrix_rows import MatrixRows
 from cutquery.batches.sets import Sets
 
@@ -20,28 +22,43 @@ _LEAST_LARGE_JOB, _VERTICES_A_VISIT = 8192, 32
 _SCAN_COST = 4
 # About how many edges a vertex has, where only the vertices of a job are counted.
 _USUAL_EDGES = 8
-# Edge visits in one vectorised step, to bound its memory.
-_STEP = 1 << 21
-# The bases that one pass over the edges serves: a bit for each, in a vertex's code.
-_PAGE = 32
-# So many bits of the codes are summed at once, in a table that stays in the processor's cache.
-_TABLE_BITS = 11
+# Looking up a vertex's edges takes so many times as long as passing over them along with all the others.
+_LOOKUP_COST = 5
+# Edge visits in one vectorised step, so that its arrays stay in the processor's cache.
+_STEP = 1 << 17
+# The sets that one pass over the edges serves: a bit for each, in a vertex's code.
+_PAGE = CODE_BITS
+
+
+class _EdgeLists:
+    """Edges in the order of the vertex that they leave: `counts[u]` from each u, each to its `v`."""
+
+    def __init__(self, counts: Indices, v: Indices, weights: Amounts) -> None:
+        self.counts, self.first, self.v, self.weights = counts, offsets(counts), v, weights
+
+    def of(self, vertices: Indices) -> tuple[Indices, Indices]:
+        """The places of the vertices' edges, end to end, and where each vertex's begin."""
+        counts = self.counts[vertices]
+        return spans(self.first[vertices], counts), offsets(counts)
 
 
 class Adjacency:
     def __init__(self, n: int, u: Indices, v: Indices, weights: Amounts) -> None:
-        ends = np.concatenate((u, v))
-        order = np.argsort(ends)
         self.n = n
-        self._edge_counts = np.bincount(ends, minlength=n)
-        self._first = offsets(self._edge_counts)
-        self._neighbours = np.concatenate((v, u))[order]
-        self._weights = np.concatenate((weights, weights)).take(order, axis=0)
-        self._degrees = segment_sums(self._weights, self._first)
+        ends = np.concatenate((u, v))
+        order, counts = stable_order(ends), np.bincount(ends, minlength=n)
+        v, weights = np.concatenate((v, u))[order], np.concatenate((weights, weights)).take(order, axis=0)
+        self._both_ways = _EdgeLists(counts, v, weights)
+        is_first_way = order < len(u)
+        self._one_way_u = np.repeat(np.arange(n), counts).compress(is_first_way)
+        self._one_way = _EdgeLists(
+            np.bincount(u, minlength=n), v.compress(is_first_way), weights.compress(is_first_way, axis=0)
+        )
+        self._degrees = segment_sums(weights, self._both_ways.first)
         self._large_job = max(_LEAST_LARGE_JOB, n // _VERTICES_A_VISIT)
 
     def cuts(self, batch: Batch) -> Amounts:
-        pool_cuts = np.concatenate([self._own_cuts(pools) for _, pools in batch.pools.families()])
+        pool_cuts = np.concatenate([self._pool_cuts(pools) for _, pools in batch.pools.families()])
         totals: Amounts = batch.combine(self._zeros(len(batch.bases)), pool_cuts)
         for bases, asked, base in _by_family(batch.bases, batch.base):
             totals[asked] += self._base_cuts(bases, base)
@@ -54,24 +71,38 @@ class Adjacency:
         cuts: Amounts = bases.remembered((self, "cuts"), lambda: self._zeros(len(bases)) - 1)
         unknown = np.flatnonzero(np.bincount(base[cuts[base, 0] < 0]))
         is_large = bases.sizes[unknown] > self._large_job // _USUAL_EDGES
-        cuts[unknown[~is_large]] = self._own_cuts(bases.take(unknown[~is_large]))
-        for page in np.unique(unknown[is_large] // _PAGE).tolist():
-            codes, wanted = self._codes(bases, page), unknown[is_large & (unknown // _PAGE == page)]
-            vertices = np.flatnonzero(codes)
-            totals = _sums_by_bit(codes[vertices], self._degrees.take(vertices, axis=0))
-            for rows in _steps(self._edge_counts[vertices]):
-                entries, starts = self._edges_of(vertices[rows])
-                both_ends = (
-                    np.repeat(codes[vertices[rows]], np.diff(starts)) & codes[self._neighbours[entries]]
-                )
-                inner = np.flatnonzero(both_ends)
-                totals -= _sums_by_bit(both_ends[inner], self._weights.take(entries[inner], axis=0))
-            cuts[wanted] = totals[wanted % _PAGE]
+        if len(small := unknown[~is_large]):
+            cuts[small] = self._small_cuts(bases.take(small))
+        for page in set((unknown[is_large] // _PAGE).tolist()):
+            of_page = cuts[page * _PAGE : (page + 1) * _PAGE]
+            of_page[:] = self._page_cuts(self._codes(bases, page))[: len(of_page)]
         return cuts.take(base, axis=0)
 
-    def _own_cuts(self, sets: Sets) -> Amounts:
-        if isinstance(sets, MatrixRows):
-            return sets.remembered((self, "own cuts"), partial(self._row_cuts, sets))
+    def _pool_cuts(self, pools: Sets) -> Amounts:
+        if isinstance(pools, MatrixRows):
+            return pools.remembered((self, "row cuts"), partial(self._row_cuts, pools))
+        # A page takes a pass over all vertices, which its sets must repay together.
+        is_large = pools.sizes > max(self._large_job // _USUAL_EDGES, self.n // _PAGE)
+        if not is_large.any():
+            return self._small_cuts(pools)
+        cuts, large = self._zeros(len(pools)), np.flatnonzero(is_large)
+        cuts[large] = self._base_cuts(pools.take(large), np.arange(len(large)))
+        cuts[~is_large] = self._small_cuts(pools.take(np.flatnonzero(~is_large)))
+        return cuts
+
+    def _page_cuts(self, codes: Codes) -> Amounts:
+        vertices = np.flatnonzero(codes != 0)
+        cuts = sums_by_bit(codes[vertices], self._degrees.take(vertices, axis=0))
+        for entries, shared in self._inner_edges(vertices, codes):
+            cuts -= 2 * sums_by_bit(shared, self._one_way.weights.take(entries, axis=0))
+        return cuts
+
+    def _row_cuts(self, rows: MatrixRows) -> Amounts:
+        u, v, weights = self._edges_among(rows.names)
+        inner = np.column_stack([rows.pair_sums(u, v, column) for column in weights.T])
+        return np.asarray(rows.sums(self._degrees) - 2 * inner)
+
+    def _small_cuts(self, sets: Sets) -> Amounts:
         cuts = sets.sums(self._degrees)
         several = np.flatnonzero(sets.sizes > 1)
         if len(sets.members) - len(sets) < self._large_job // _SCAN_COST:
@@ -79,114 +110,126 @@ class Adjacency:
             return cuts
         # Only edges between members can lie inside a set.
         sets = sets.take(several)
-        used, place = self._numbered(sets.members)
-        u, v, weights = self._edges_among(used, place)
-        sets_of = sets.renamed(place).incidence(len(used), np.int8).T.tocsr()
+        used = self._distinct(sets.members)
+        sets_of = sets.renamed(self._places(used)).incidence(len(used), np.int8).T.tocsr()
+        u, v, weights = self._edges_among(used)
         for edges in _steps(np.diff(sets_of.indptr)[u]):
             holds_edge = sets_of[u[edges]].multiply(sets_of[v[edges]])
             cuts[several] -= 2 * (holds_edge.T @ weights[edges])
         return cuts
 
-    def _row_cuts(self, rows: MatrixRows) -> Amounts:
-        place = np.full(self.n, -1)
-        place[rows.names] = np.arange(len(rows.names))
-        u, v, weights = self._edges_among(rows.names, place)
-        inner = np.column_stack([rows.pair_sums(u, v, column) for column in weights.T])
-        return np.asarray(rows.sums(self._degrees) - 2 * inner)
-
-    def _edges_among(self, vertices: Indices, place: Indices) -> tuple[Indices, Indices, Amounts]:
-        """Each edge that joins two of the vertices: the places of its ends among them, and its weights."""
-        entries, starts = self._edges_of(vertices)
-        u, v = np.repeat(np.arange(len(vertices)), np.diff(starts)), place[self._neighbours[entries]]
-        inner = np.flatnonzero(u < v)
-        return u[inner], v[inner], self._weights.take(entries[inner], axis=0)
-
     def _crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Amounts:
-        base_visits = bases.lasting_sums(self._edge_counts)[base]
-        pool_visits = pools.lasting_sums(self._edge_counts)[pool]
-        scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
-        is_busy = (scan_work >= self._large_job // _SCAN_COST)[base] | pools.is_implicit
-        crosses = self._zeros(len(base))
+        crosses, most_work = self._zeros(len(base)), self._large_job // _SCAN_COST
+        is_busy = (bases.sizes >= most_work)[base] | pools.is_implicit
+        if not is_busy.all():
+            base_visits = bases.lasting_sums(self._both_ways.counts)[base]
+            pool_visits = pools.lasting_sums(self._both_ways.counts)[pool]
+            scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
+            is_busy = (scan_work >= most_work)[base]
+            # Scan from the side with fewer edges, so that a hub is not walked once for each query.
+            from_pool = pool_visits <= base_visits
+            if (chosen := ~is_busy & from_pool).any():
+                crosses[chosen] = self._scan(pools, pool[chosen], bases, base[chosen])
+            if (chosen := ~is_busy & ~from_pool).any():
+                crosses[chosen] = self._scan(bases, base[chosen], pools, pool[chosen])
         pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
         for page in np.flatnonzero(pages.sizes).tolist():
             asked = pages[page]
             crosses[asked] = self._page_crosses(
                 self._codes(bases, page), pools, base[asked] % _PAGE, pool[asked]
             )
-        # Scan from the side with fewer edges, so that a hub is not walked once for each query.
-        from_pool = pool_visits <= base_visits
-        if (chosen := ~is_busy & from_pool).any():
-            crosses[chosen] = self._scan(pools, pool[chosen], bases, base[chosen])
-        if (chosen := ~is_busy & ~from_pool).any():
-            crosses[chosen] = self._scan(bases, base[chosen], pools, pool[chosen])
         return crosses
 
-    def _codes(self, bases: Sets, page: int) -> NDArray[np.uint32]:
+    def _codes(self, bases: Sets, page: int) -> Codes:
         """For each vertex, a bit for each base of the page that holds it."""
 
-        def make() -> NDArray[np.uint32]:
+        def make() -> Codes:
             codes = np.zeros(self.n, np.uint32)
+            if isinstance(bases, CodedSets):
+                codes[bases.whole] = bases.codes
+                return codes
             for bit in range(min(_PAGE, len(bases) - page * _PAGE)):
-                codes[bases[page * _PAGE + bit]] |= np.uint32(1 << bit)
+                np.add.at(codes, bases[page * _PAGE + bit], np.uint32(1 << bit))
             return codes
 
         return bases.remembered((self, "codes"), make) if len(bases) <= _PAGE else make()
 
-    def _page_crosses(self, codes: NDArray[np.uint32], pools: Sets, bit: Indices, pool: Indices) -> Amounts:
+    def _page_crosses(self, codes: Codes, pools: Sets, bit: Indices, pool: Indices) -> Amounts:
         """Find each member's weight into each base once, and add those up by pool."""
-        distinct, pool = np.unique(pool, return_inverse=True)
-        bits, bit = np.unique(bit, return_inverse=True)
+        distinct, pool = _renumbered(pool, len(pools))
+        bits, bit = _renumbered(bit, _PAGE)
         pools = pools.take(distinct)
         if isinstance(pools, MatrixRows):
             used, pools = pools.names, pools.of_coins()
         elif len(pools.members) > self._large_job:
-            used, place = self._numbered(pools.members)
-            pools = pools.renamed(place)
+            used = self._distinct(pools.members)
+            pools = pools.renamed(self._places(used))
         else:
             used, pools = pools.members, Sets(pools.starts, np.arange(len(pools.members)))
-        into = np.empty((len(used), len(bits), self._weights.shape[1]), np.int64)
-        for rows in _steps(self._edge_counts[used]):
-            entries, starts = self._edges_of(used[rows])
-            ends = codes[self._neighbours[entries]]
-            hits = np.flatnonzero(ends)
-            ends, starts = ends[hits, None], np.searchsorted(hits, starts)
-            weights = self._weights.take(entries[hits], axis=0)
-            for column, shift in enumerate(bits.tolist()):
-                into[rows, column] = segment_sums(weights * (ends >> shift & 1), starts)
+        edges, masks = self._both_ways, (1 << bits).astype(np.uint32)
+        into = np.empty((len(used), len(bits), self._degrees.shape[1]), np.int64)
+        for rows in _steps(edges.counts[used]):
+            entries, starts = edges.of(used[rows])
+            ends = codes[edges.v[entries]]
+            hits = np.flatnonzero(ends != 0)
+            is_in_base = ends[hits, None] & masks != 0
+            weights = is_in_base[:, :, None] * edges.weights.take(entries[hits], axis=0)[:, None]
+            into[rows] = Sets(offsets(ends != 0)[starts], np.arange(len(hits))).sums(weights)
         return np.asarray(pools.sums(into)[pool, bit])
 
     def _scan(self, walked: Sets, walk: Indices, targets: Sets, target: Indices) -> Amounts:
         """For each i, the weight of the edges from `walked[walk[i]]` that end in `targets[target[i]]`."""
-        totals = self._zeros(len(walk))
+        totals, edges = self._zeros(len(walk)), self._both_ways
         if not len(walk):
             return totals
-        wanted, target = np.unique(target, return_inverse=True)
+        wanted, target = _renumbered(target, len(targets))
         targets = targets.take(wanted)
         places = np.append(np.sort(targets.owners * self.n + targets.members), -1)
-        for rows in _steps(walked.lasting_sums(self._edge_counts)[walk]):
+        for rows in _steps(walked.lasting_sums(edges.counts)[walk]):
             sets = walked.take(walk[rows])
-            entries, starts = self._edges_of(sets.members)
+            entries, starts = edges.of(sets.members)
             starts = starts[sets.starts]
-            sought = np.repeat(target[rows] * self.n, np.diff(starts)) + self._neighbours[entries]
+            sought = np.repeat(target[rows] * self.n, np.diff(starts)) + edges.v[entries]
             is_hit = places[np.searchsorted(places[:-1], sought)] == sought
-            totals[rows] = segment_sums(self._weights.take(entries, axis=0) * is_hit[:, None], starts)
+            totals[rows] = segment_sums(edges.weights.take(entries, axis=0) * is_hit[:, None], starts)
         return totals
 
-    def _edges_of(self, vertices: Indices) -> tuple[Indices, Indices]:
-        """The places of the vertices' edges in the lists, end to end, and where each vertex's begin."""
-        counts = self._edge_counts[vertices]
-        return spans(self._first[vertices], counts), offsets(counts)
+    def _edges_among(self, vertices: Indices) -> tuple[Indices, Indices, Amounts]:
+        """The edges that join two of the vertices: the places of their ends among them, and their weights."""
+        is_in, place, edges = np.zeros(self.n, bool), self._places(vertices), self._one_way
+        is_in[vertices] = True
+        entries = np.concatenate([entries for entries, _ in self._inner_edges(vertices, is_in)])
+        return place[self._one_way_u[entries]], place[edges.v[entries]], edges.weights.take(entries, axis=0)
 
-    def _numbered(self, members: Indices) -> tuple[Indices, Indices]:
-        """The distinct members, and each vertex's place among them, or -1."""
+    def _inner_edges(self, vertices: Indices, codes: NDArray[Any]) -> Iterator[tuple[Indices, NDArray[Any]]]:
+        """In steps, the edges among the vertices, which alone have codes, and their ends' shared bits."""
+        edges, u = self._one_way, self._one_way_u
+        if _LOOKUP_COST * len(vertices) > self.n:
+            for first in range(0, len(u) + 1, _STEP):
+                shared = codes.take(u[first : first + _STEP]) & codes.take(edges.v[first : first + _STEP])
+                inner = np.flatnonzero(shared != 0)
+                yield first + inner, shared.take(inner)
+            return
+        for rows in _steps(edges.counts[vertices]):
+            entries, _ = edges.of(vertices[rows])
+            at_end = codes.take(edges.v.take(entries))
+            inner = np.flatnonzero(at_end != 0)
+            entries = entries.take(inner)
+            yield entries, at_end.take(inner) & codes.take(u.take(entries))
+
+    def _distinct(self, members: Indices) -> Indices:
         is_used = np.zeros(self.n, bool)
         is_used[members] = True
-        used, place = np.flatnonzero(is_used), np.full(self.n, -1)
-        place[used] = np.arange(len(used))
-        return used, place
+        return np.flatnonzero(is_used)
+
+    def _places(self, vertices: Indices) -> NDArray[Any]:
+        """For each of the vertices, its place among them."""
+        place = np.empty(self.n, np.int32)
+        place[vertices] = np.arange(len(vertices))
+        return place
 
     def _zeros(self, count: int) -> Amounts:
-        return np.zeros((count, self._weights.shape[1]), np.int64)
+        return np.zeros((count, self._degrees.shape[1]), np.int64)
 
 
 def _by_family(sets: Sets, chosen: Indices) -> Iterator[tuple[Sets, Indices, Indices]]:
@@ -196,17 +239,13 @@ def _by_family(sets: Sets, chosen: Indices) -> Iterator[tuple[Sets, Indices, Ind
             yield family, entries, chosen[entries] - first
 
 
-def _sums_by_bit(codes: NDArray[np.uint32], weights: Amounts) -> Amounts:
-    """For each bit of a page, the sum of the weights whose code has it."""
-    sums, size = np.zeros((_PAGE, weights.shape[1]), np.int64), 1 << _TABLE_BITS
-    has_bit = np.arange(size) >> np.arange(_TABLE_BITS)[:, None] & 1
-    for first in range(0, int(codes.max(initial=0)).bit_length(), _TABLE_BITS):
-        values = (codes >> first & (size - 1)).astype(np.intp)
-        for column in range(weights.shape[1]):
-            by_value = np.zeros(size, np.int64)
-            np.add.at(by_value, values, weights[:, column])
-            sums[first : first + _TABLE_BITS, column] = (has_bit @ by_value)[: _PAGE - first]
-    return sums
+def _renumbered(numbers: Indices, limit: int) -> tuple[Indices, Indices]:
+    """The distinct ones among numbers below `limit`, and each number's place among them."""
+    is_used = np.zeros(limit, bool)
+    is_used[numbers] = True
+    distinct, place = np.flatnonzero(is_used), np.empty(limit, np.int64)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[numbers]
 
 
 def _steps(work: Indices) -> Iterator[slice]:

@@ -17,7 +17,10 @@ def indices(values: ArrayLike) -> Indices:
 
 def offsets(sizes: ArrayLike) -> Indices:
     """0, then the running total of `sizes`."""
-    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+    sizes = np.asarray(sizes)
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    np.add.accumulate(sizes, dtype=np.int64, out=starts[1:])
+    return starts
 
 
 def spans(first: Indices, sizes: Indices) -> Indices:
@@ -33,6 +36,14 @@ def segment_sums(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
     if len(values):
         sums[filled] = np.add.reduceat(values, starts[:-1][filled], axis=0)
     return sums
+
+
+def stable_order(keys: Indices) -> Indices:
+    """An argsort of keys that are not negative, in linear time: NumPy sorts 16-bit digits by counting."""
+    order = np.argsort(keys.astype(np.uint16), kind="stable")
+    for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
+        order = order[np.argsort((keys >> shift).astype(np.uint16)[order], kind="stable")]
+    return order
 
 
 def pair_numbers(u: Indices, v: Indices, n: int) -> Indices:

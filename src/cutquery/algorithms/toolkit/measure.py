@@ -48,10 +48,9 @@ def union_cuts(
 ) -> Steps[tuple[Amounts, Amounts, Amounts]]:
     """In one round, the cuts of the bases used, of the pools used, and of the given unions.
 
-    A set that is not asked, being a single vertex, unused, or left out of `ask_pools`, gets the sum of
-    its degrees.
+    A single vertex, and a pool that is unused or left out of `ask_pools`, is not asked: it gets the sum of
+    its degrees. The figure of an unused base means nothing.
     """
-    base_cuts, pool_cuts = bases.lasting_sums(problem.degrees).copy(), pools.sums(problem.degrees)
     free = int(problem.has_degrees)
     wanted = pools.sizes > free if ask_pools is None else (pools.sizes > free) & ask_pools
     lone_bases = np.flatnonzero((np.bincount(base, minlength=len(bases)) > 0) & (bases.sizes > free))
@@ -62,6 +61,12 @@ def union_cuts(
         np.concatenate((lone_bases, np.full(len(lone_pools), -1), base)),
         np.concatenate((np.full(len(lone_bases), -1), lone_pools, pool)),
     )
+    # Adding up degrees takes a pass over all members, which is spared where every set has been asked.
+    base_cuts, pool_cuts = (np.zeros(len(sets), problem.degrees.dtype) for sets in (bases, pools))
+    if (bases.sizes <= free).any():
+        base_cuts[:] = bases.lasting_sums(problem.degrees)
+    if len(lone_pools) < len(pools):
+        pool_cuts[:] = pools.sums(problem.degrees)
     lone = len(lone_bases) + len(lone_pools)
     base_cuts[lone_bases], pool_cuts[lone_pools] = answers[: len(lone_bases)], answers[len(lone_bases) : lone]
     return base_cuts, pool_cuts, answers[lone:]
