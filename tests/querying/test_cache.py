@@ -8,6 +8,8 @@ import pytest
 
 import cutquery as cq
 from cutquery.benchmark.graphs import make_graph
+from cutquery.numbers.answers import BadAnswer
+from cutquery.numbers.scale import Scale
 from cutquery.querying import numbering
 from cutquery.querying.cache import Cache
 from cutquery.querying.keys import as_keys
@@ -51,3 +53,11 @@ def test_a_table_changes_no_run_and_resumes_a_journal(monkeypatch, tmp_path, law
     resumed = cq.spanning_forest(oracle, rng=0, journal=tmp_path / "run")
     assert resumed.edges == expected.edges
     assert resumed.queries - resumed.queries_by_stage["spot check"] == expected.queries - 900
+
+
+def test_an_array_of_answers_is_refused_above_the_degrees_as_a_list_is():
+    scale = Scale(cq.Oracle(len, range(3))._declaration, [2, 3, 5])
+    assert scale.amounts(np.array([0, 10])).tolist() == scale.amounts([0, 10]).tolist() == [0, 20]
+    with pytest.raises(BadAnswer) as refusal:
+        scale.amounts(np.array([4, 11]))
+    assert refusal.value.place == 1
