@@ -11,6 +11,7 @@ from cutquery.batches.batch import Batch
 from cutquery.batches.coded import parts_by_bit
 from cutquery.batches.known_graph import KnownGraph
 from cutquery.batches.sets import Sets
+from cutquery.batches.subgraphs import Subgraphs
 
 N = 400
 
@@ -63,6 +64,32 @@ def test_cuts_of_sets_of_all_sizes(monkeypatch, large_job, seed):
     graph = KnownGraph(N, u, v, weights)
     assert graph.cuts(batches[0].take(np.arange(5))).tolist() == cuts[:5]
     assert graph.cuts(Batch.merged(batches)).tolist() == cuts
+
+
+def test_a_vertex_against_pools_much_larger(monkeypatch):
+    monkeypatch.setattr(adjacency, "_LEAST_LARGE_JOB", 200)
+    path = KnownGraph(N, np.arange(N - 1), np.arange(1, N), np.arange(1, N))
+    pools = Sets.of([range(5), range(6, 300), range(7, 300)])
+    batch = Batch(Sets.singletons([5]), pools, np.zeros(3, int), np.arange(3))
+    assert path.cuts(batch).tolist() == [6, 5 + 300, 5 + 6 + 7 + 300]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_subgraphs_of_parts_of_earlier_sets(seed):
+    rng = np.random.default_rng(seed)
+    u, v = np.sort(rng.integers(N, size=5 * N)), rng.integers(N, size=5 * N)
+    subgraphs, asked = Subgraphs(N, u, v, np.arange(len(u))), [np.arange(N)]
+    for _ in range(150):
+        earlier = asked[rng.integers(len(asked))]
+        strangers = rng.integers(N, size=rng.integers(2))
+        vertices = np.union1d(earlier[rng.random(len(earlier)) < rng.choice([0.05, 0.6, 0.9])], strangers)
+        graph = subgraphs.around(vertices)
+        assert graph.holds[vertices].all() and graph.holds.sum() <= 2 * len(vertices)
+        assert np.array_equal(np.sort(graph.weights), np.flatnonzero(graph.holds[u] & graph.holds[v]))
+        assert np.array_equal((graph.u, graph.v), (u[graph.weights], v[graph.weights]))
+        assert sum(len(kept.u) for kept in subgraphs._kept) <= 2 * len(u)
+        if len(vertices) > N // 8:
+            asked.append(vertices)
 
 
 @pytest.mark.parametrize("limit", [1, 2**16, 2**20, 2**40])

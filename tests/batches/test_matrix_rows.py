@@ -5,10 +5,12 @@ import pickle
 import numpy as np
 import pytest
 
+import cutquery as cq
 from cutquery.batches import columns, matrix_rows
 from cutquery.batches.batch import Batch
 from cutquery.batches.known_graph import KnownGraph
 from cutquery.batches.sets import Sets
+from cutquery.benchmark.graphs import make_graph
 from cutquery.weighing.slots import rows_of
 
 ROWS = [2, 3, 7, 12, 64, 100, 300]
@@ -90,3 +92,22 @@ def test_cuts_of_a_merged_batch(rows, heaviest):
     assert batch.sums(np.arange(n)).tolist() == [sum(truth[query]) for query in kept]
     cuts = KnownGraph(n, u, v, weights).cuts(batch)
     assert cuts.tolist() == [weights[mask[u] != mask[v]].sum() for mask in masks]
+
+
+def test_a_run_asks_the_same_of_a_function_as_of_a_graph_in_memory(monkeypatch):
+    monkeypatch.undo()
+    graph = make_graph("random6", "unit", 600, 1)
+    matrix = np.zeros((600, 600), int)
+    matrix[graph.u, graph.v] = matrix[graph.v, graph.u] = 1
+
+    def cut(mask):
+        return int((mask[graph.u] != mask[graph.v]).sum())
+
+    def run(oracle):
+        forest = cq.spanning_forest(oracle, rng=1)
+        return forest.queries, forest.edges
+
+    plain = run(cq.Oracle.from_mask(cut, 600, weights="unit"))
+    monkeypatch.setattr(matrix_rows, "_FEW_ENTRIES", 0)
+    assert run(cq.Oracle.from_mask(cut, 600, weights="unit")) == plain
+    assert run(cq.Oracle.from_graph(matrix, weights="unit")) == plain

@@ -15,6 +15,7 @@ from cutquery.batches.batch import Batch
 from cutquery.batches.coded import CODE_BITS, CodedSets, Codes, sums_by_bit
 from cutquery.batches.matrix_rows import MatrixRows
 from cutquery.batches.sets import Sets
+from cutquery.batches.subgraphs import Subgraphs
 
 # A job is worth an array over all the vertices from this many edge visits, and one for so many vertices.
 _LEAST_LARGE_JOB, _VERTICES_A_VISIT = 8192, 32
@@ -22,39 +23,25 @@ _LEAST_LARGE_JOB, _VERTICES_A_VISIT = 8192, 32
 _SCAN_COST = 4
 # About how many edges a vertex has, where only the vertices of a job are counted.
 _USUAL_EDGES = 8
-# Looking up a vertex's edges takes so many times as long as passing over them along with all the others.
-_LOOKUP_COST = 5
 # Edge visits in one vectorised step, so that its arrays stay in the processor's cache.
 _STEP = 1 << 17
 # The sets that one pass over the edges serves: a bit for each, in a vertex's code.
 _PAGE = CODE_BITS
 
 
-class _EdgeLists:
-    """Edges in the order of the vertex that they leave: `counts[u]` from each u, each to its `v`."""
-
-    def __init__(self, counts: Indices, v: Indices, weights: Amounts) -> None:
-        self.counts, self.first, self.v, self.weights = counts, offsets(counts), v, weights
-
-    def of(self, vertices: Indices) -> tuple[Indices, Indices]:
-        """The places of the vertices' edges, end to end, and where each vertex's begin."""
-        counts = self.counts[vertices]
-        return spans(self.first[vertices], counts), offsets(counts)
-
-
 class Adjacency:
     def __init__(self, n: int, u: Indices, v: Indices, weights: Amounts) -> None:
         self.n = n
         ends = np.concatenate((u, v))
-        order, counts = stable_order(ends), np.bincount(ends, minlength=n)
-        v, weights = np.concatenate((v, u))[order], np.concatenate((weights, weights)).take(order, axis=0)
-        self._both_ways = _EdgeLists(counts, v, weights)
-        is_first_way = order < len(u)
-        self._one_way_u = np.repeat(np.arange(n), counts).compress(is_first_way)
-        self._one_way = _EdgeLists(
-            np.bincount(u, minlength=n), v.compress(is_first_way), weights.compress(is_first_way, axis=0)
-        )
-        self._degrees = segment_sums(weights, self._both_ways.first)
+        order = stable_order(ends)
+        self._edge_counts = np.bincount(ends, minlength=n)
+        self._first = offsets(self._edge_counts)
+        self._neighbours = np.concatenate((v, u))[order]
+        self._weights = np.concatenate((weights, weights)).take(order, axis=0)
+        self._degrees = segment_sums(self._weights, self._first)
+        once = np.flatnonzero(order < len(u))
+        u = np.repeat(np.arange(n), self._edge_counts)[once]
+        self._subgraphs = Subgraphs(n, u, self._neighbours[once], self._weights.take(once, axis=0))
         self._large_job = max(_LEAST_LARGE_JOB, n // _VERTICES_A_VISIT)
 
     def cuts(self, batch: Batch) -> Amounts:
@@ -93,8 +80,11 @@ class Adjacency:
     def _page_cuts(self, codes: Codes) -> Amounts:
         vertices = np.flatnonzero(codes != 0)
         cuts = sums_by_bit(codes[vertices], self._degrees.take(vertices, axis=0))
-        for entries, shared in self._inner_edges(vertices, codes):
-            cuts -= 2 * sums_by_bit(shared, self._one_way.weights.take(entries, axis=0))
+        graph = self._subgraphs.around(vertices)
+        for first in range(0, len(graph.u), _STEP):
+            edges = slice(first, first + _STEP)
+            shared = codes.take(graph.u[edges]) & codes.take(graph.v[edges])
+            cuts -= 2 * sums_by_bit(shared, graph.weights[edges])
         return cuts
 
     def _row_cuts(self, rows: MatrixRows) -> Amounts:
@@ -119,25 +109,31 @@ class Adjacency:
         return cuts
 
     def _crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Amounts:
-        crosses, most_work = self._zeros(len(base)), self._large_job // _SCAN_COST
-        is_busy = (bases.sizes >= most_work)[base] | pools.is_implicit
-        if not is_busy.all():
-            base_visits = bases.lasting_sums(self._both_ways.counts)[base]
-            pool_visits = pools.lasting_sums(self._both_ways.counts)[pool]
-            scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
-            is_busy = (scan_work >= most_work)[base]
-            # Scan from the side with fewer edges, so that a hub is not walked once for each query.
-            from_pool = pool_visits <= base_visits
-            if (chosen := ~is_busy & from_pool).any():
-                crosses[chosen] = self._scan(pools, pool[chosen], bases, base[chosen])
-            if (chosen := ~is_busy & ~from_pool).any():
-                crosses[chosen] = self._scan(bases, base[chosen], pools, pool[chosen])
-        pages = Sets.grouped(np.flatnonzero(is_busy), base[is_busy] // _PAGE, 0)
+        most_work = self._large_job // _SCAN_COST
+        if pools.is_implicit or bases.sizes[base].min() >= most_work:
+            return self._coded_crosses(bases, pools, base, pool)
+        base_visits = bases.lasting_sums(self._edge_counts)[base]
+        pool_visits = pools.lasting_sums(self._edge_counts)[pool]
+        scan_work = bases.sizes + np.bincount(base, np.minimum(base_visits, pool_visits), len(bases))
+        is_busy, crosses = (scan_work >= most_work)[base], self._zeros(len(base))
+        # Walk from the side with fewer edges, so that a hub is not walked once for each query.
+        from_pool = pool_visits <= base_visits
+        is_large_pool = pools.sizes[pool] >= self._large_job
+        if (chosen := is_busy).any():
+            crosses[chosen] = self._coded_crosses(bases, pools, base[chosen], pool[chosen])
+        if (chosen := ~is_busy & from_pool).any():
+            crosses[chosen] = self._scan(pools, pool[chosen], bases, base[chosen])
+        if (chosen := ~is_busy & ~from_pool & is_large_pool).any():
+            crosses[chosen] = self._coded_crosses(pools, bases, pool[chosen], base[chosen])
+        if (chosen := ~is_busy & ~from_pool & ~is_large_pool).any():
+            crosses[chosen] = self._scan(bases, base[chosen], pools, pool[chosen])
+        return crosses
+
+    def _coded_crosses(self, bases: Sets, pools: Sets, base: Indices, pool: Indices) -> Amounts:
+        crosses, pages = self._zeros(len(base)), Sets.grouped(np.arange(len(base)), base // _PAGE, 0)
         for page in np.flatnonzero(pages.sizes).tolist():
-            asked = pages[page]
-            crosses[asked] = self._page_crosses(
-                self._codes(bases, page), pools, base[asked] % _PAGE, pool[asked]
-            )
+            asked, codes = pages[page], self._codes(bases, page)
+            crosses[asked] = self._page_crosses(codes, pools, base[asked] % _PAGE, pool[asked])
         return crosses
 
     def _codes(self, bases: Sets, page: int) -> Codes:
@@ -166,56 +162,45 @@ class Adjacency:
             pools = pools.renamed(self._places(used))
         else:
             used, pools = pools.members, Sets(pools.starts, np.arange(len(pools.members)))
-        edges, masks = self._both_ways, (1 << bits).astype(np.uint32)
-        into = np.empty((len(used), len(bits), self._degrees.shape[1]), np.int64)
-        for rows in _steps(edges.counts[used]):
-            entries, starts = edges.of(used[rows])
-            ends = codes[edges.v[entries]]
+        masks = (1 << bits).astype(np.uint32)
+        into = np.empty((len(used), len(bits), self._weights.shape[1]), np.int64)
+        for rows in _steps(self._edge_counts[used]):
+            entries, starts = self._edges_of(used[rows])
+            ends = codes.take(self._neighbours.take(entries))
             hits = np.flatnonzero(ends != 0)
             is_in_base = ends[hits, None] & masks != 0
-            weights = is_in_base[:, :, None] * edges.weights.take(entries[hits], axis=0)[:, None]
+            weights = is_in_base[:, :, None] * self._weights.take(entries[hits], axis=0)[:, None]
             into[rows] = Sets(offsets(ends != 0)[starts], np.arange(len(hits))).sums(weights)
         return np.asarray(pools.sums(into)[pool, bit])
 
     def _scan(self, walked: Sets, walk: Indices, targets: Sets, target: Indices) -> Amounts:
         """For each i, the weight of the edges from `walked[walk[i]]` that end in `targets[target[i]]`."""
-        totals, edges = self._zeros(len(walk)), self._both_ways
+        totals = self._zeros(len(walk))
         if not len(walk):
             return totals
         wanted, target = _renumbered(target, len(targets))
         targets = targets.take(wanted)
         places = np.append(np.sort(targets.owners * self.n + targets.members), -1)
-        for rows in _steps(walked.lasting_sums(edges.counts)[walk]):
+        for rows in _steps(walked.lasting_sums(self._edge_counts)[walk]):
             sets = walked.take(walk[rows])
-            entries, starts = edges.of(sets.members)
+            entries, starts = self._edges_of(sets.members)
             starts = starts[sets.starts]
-            sought = np.repeat(target[rows] * self.n, np.diff(starts)) + edges.v[entries]
+            sought = np.repeat(target[rows] * self.n, np.diff(starts)) + self._neighbours[entries]
             is_hit = places[np.searchsorted(places[:-1], sought)] == sought
-            totals[rows] = segment_sums(edges.weights.take(entries, axis=0) * is_hit[:, None], starts)
+            totals[rows] = segment_sums(self._weights.take(entries, axis=0) * is_hit[:, None], starts)
         return totals
+
+    def _edges_of(self, vertices: Indices) -> tuple[Indices, Indices]:
+        """The places of the vertices' edges in the lists, end to end, and where each vertex's begin."""
+        counts = self._edge_counts.take(vertices)
+        return spans(self._first.take(vertices), counts), offsets(counts)
 
     def _edges_among(self, vertices: Indices) -> tuple[Indices, Indices, Amounts]:
         """The edges that join two of the vertices: the places of their ends among them, and their weights."""
-        is_in, place, edges = np.zeros(self.n, bool), self._places(vertices), self._one_way
-        is_in[vertices] = True
-        entries = np.concatenate([entries for entries, _ in self._inner_edges(vertices, is_in)])
-        return place[self._one_way_u[entries]], place[edges.v[entries]], edges.weights.take(entries, axis=0)
-
-    def _inner_edges(self, vertices: Indices, codes: NDArray[Any]) -> Iterator[tuple[Indices, NDArray[Any]]]:
-        """In steps, the edges among the vertices, which alone have codes, and their ends' shared bits."""
-        edges, u = self._one_way, self._one_way_u
-        if _LOOKUP_COST * len(vertices) > self.n:
-            for first in range(0, len(u) + 1, _STEP):
-                shared = codes.take(u[first : first + _STEP]) & codes.take(edges.v[first : first + _STEP])
-                inner = np.flatnonzero(shared != 0)
-                yield first + inner, shared.take(inner)
-            return
-        for rows in _steps(edges.counts[vertices]):
-            entries, _ = edges.of(vertices[rows])
-            at_end = codes.take(edges.v.take(entries))
-            inner = np.flatnonzero(at_end != 0)
-            entries = entries.take(inner)
-            yield entries, at_end.take(inner) & codes.take(u.take(entries))
+        graph, place = self._subgraphs.around(vertices), self._places(vertices)
+        u, v = place.take(graph.u), place.take(graph.v)
+        inner = np.flatnonzero((u >= 0) & (v >= 0))
+        return u[inner], v[inner], graph.weights.take(inner, axis=0)
 
     def _distinct(self, members: Indices) -> Indices:
         is_used = np.zeros(self.n, bool)
@@ -223,13 +208,13 @@ class Adjacency:
         return np.flatnonzero(is_used)
 
     def _places(self, vertices: Indices) -> NDArray[Any]:
-        """For each of the vertices, its place among them."""
-        place = np.empty(self.n, np.int32)
+        """For each vertex, its place among these, or -1."""
+        place = np.full(self.n, -1, np.int32)
         place[vertices] = np.arange(len(vertices))
         return place
 
     def _zeros(self, count: int) -> Amounts:
-        return np.zeros((count, self._degrees.shape[1]), np.int64)
+        return np.zeros((count, self._weights.shape[1]), np.int64)
 
 
 def _by_family(sets: Sets, chosen: Indices) -> Iterator[tuple[Sets, Indices, Indices]]:

@@ -105,7 +105,7 @@ class Sets:
 
     def renamed(self, names: Indices) -> "Sets":
         """The same sets with each member m replaced by `names[m]`."""
-        return Sets(self.starts, names[self.members])
+        return Sets(self.starts, names.take(self.members))
 
     def unions(self, chosen: "Sets") -> "Sets":
         """For each set of `chosen`, the union of the sets of these that it lists, which must be disjoint."""

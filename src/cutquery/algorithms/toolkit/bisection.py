@@ -119,9 +119,9 @@ def _narrowed(scopes: Sets, scope: Indices, narrows: Flags, bit: int, sides: Fla
 
 def _halves(scopes: Sets, bit: int, sides: Flags) -> Sets:
     """Of each scope, the places in which the bit is as `sides` says."""
-    has_bit = scopes.members >> bit & 1 == 1
+    has_bit = scopes.members & 1 << bit != 0
     kept = np.flatnonzero(has_bit == np.repeat(sides, scopes.sizes))
-    return Sets(np.searchsorted(kept, scopes.starts), scopes.members[kept])
+    return Sets(np.searchsorted(kept, scopes.starts), scopes.members.take(kept))
 
 
 def find_members(
