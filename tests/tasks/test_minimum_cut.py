@@ -189,7 +189,7 @@ def test_a_budget_of_any_size_gives_the_lightest_cut_asked_and_a_true_bound(reck
 
 def test_budgets_through_every_step(reckless):
     partial_bounds = 0
-    for seed in range(5):
+    for seed in range(8):
         graph = with_ties(seed)
         for oracle in Counted(graph).oracle(), misreading(graph, lambda _: 0.01, seed, tolerance=0.01):
             for budget in range(1, cq.minimum_cut(oracle, rng=seed).queries, 3):

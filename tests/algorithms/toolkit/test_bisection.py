@@ -1,5 +1,7 @@
 """Searches end at a true neighbour with its true weight, and the frontier retires only what is closed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -31,7 +33,7 @@ def test_a_member_is_found_by_halves_or_by_quarters(round_price, rounds):
 
     def search():
         members, weights = yield from find_members(
-            problem, groups, Sets.of([[target]]), groups.sums(amounts), round_price
+            replace(problem, round_price=round_price), groups, Sets.of([[target]]), groups.sums(amounts)
         )
         assert members.tolist() == [
             group[amounts[group] > 0][0] for group in map(groups.__getitem__, range(64))

@@ -19,6 +19,8 @@ from cutquery.batches.sets import Sets
 
 # An edge may weigh up to this many times the heaviest so far.
 _HEAVIER = 1.4
+# Tangled leads wait for a later phase if they are fewer than a round is worth, and than this share of all.
+_FEW_TANGLED = 1 / 8
 
 
 def join_by_search(problem: Problem, leads: Leads) -> Steps[None]:
@@ -57,6 +59,7 @@ def join_by_address(problem: Problem, beliefs: Beliefs, leads: Leads, reader: Re
 
     is_tangled = guess.share == 0
     is_left = ~is_done & ~is_tangled
+    is_tangled &= is_tangled.sum() >= min(problem.round_price, _FEW_TANGLED * len(leads))
     remainders = Remainders(problem, leads.take(is_left), shares[is_left], largest[is_left])
     peeling = _peel_and_prove(problem, beliefs, remainders, guess.take(is_left), reader)
     untangling = _join_tangled(problem, leads.take(is_tangled), bits[is_tangled])

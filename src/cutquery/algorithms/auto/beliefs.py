@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutquery.algorithms.auto.census import Census, take_census
 from cutquery.algorithms.auto.degrees import DegreeModel
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.batches.arrays import Indices, Reals
+from cutquery.batches.arrays import Amounts, Indices, Reals
 
 # Vertices are told apart by their likely edges. Each kind after the first begins at one of these.
 _KINDS_FROM = [1.32, 1.74, 2.3]
@@ -23,6 +24,8 @@ _REMEMBERED_TRIALS, _REMEMBERED_CELLS = 30, 7
 # A phase that was to have so many hits mostly missed with less than the first share of them, and hit well
 # with more than the second.
 _ENOUGH_TO_TELL, _MOSTLY_MISSED, _HIT_WELL = 5, 0.3, 0.7
+# So many proved edges, or so many for each weight among them, stand for all. Else so many leads help out.
+_ENOUGH_EDGES, _ENOUGH_A_WEIGHT, _SAMPLED_LEADS = 150, 15, 400
 
 
 def kind_of(edges: Reals) -> Indices:
@@ -49,6 +52,9 @@ class Beliefs:
         self.degrees = DegreeModel(problem.degrees[live])
         #: A sample of the proved edges' weights.
         self.edge_weights = problem.degrees[:0]
+        self.census: Census | None = None
+        #: About the queries that the next phase will take for one address bit of one lead.
+        self.bit_cost = 0.0
         #: The power of its edges by which a vertex is favoured as a blue: 0 where like joins like, up to 2.
         self.hub_pull = 0.0
         #: How many neighbours each vertex was expected to have in the cells that it missed.
@@ -66,6 +72,19 @@ class Beliefs:
         self._hits = self._expected_hits = 0.0
         #: How many hunts in a row were called off because their first probes were far from expected.
         self.surprises = 0
+
+    def edges_left(self, vertices: Indices) -> Reals:
+        """About how many edges make up each vertex's unexplained weight."""
+        if self.census is not None:
+            return self.census.edges_left[vertices]
+        return self.degrees.edges(self._problem.found.unexplained[vertices])
+
+    def likely_singles(self, leads: Amounts) -> Amounts:
+        """A sample of single edges' weights. While few are proved, leads that are no heavier help out."""
+        proved, sample = self.edge_weights, leads[:_SAMPLED_LEADS]
+        if not len(proved) or len(proved) >= min(_ENOUGH_EDGES, _ENOUGH_A_WEIGHT * len(np.unique(proved))):
+            return proved
+        return np.concatenate((proved, sample[sample <= proved.max()]))
 
     def note_hits(self, hits: int, expected: float) -> None:
         self._hits += hits
@@ -86,6 +105,7 @@ class Beliefs:
         step = len(found.edges.u) // _SAMPLED_EDGES + 1
         self.edge_weights = found.edges.weights[::step]
         self.degrees.note_edges(self.edge_weights)
+        self.census = take_census(self._problem)
         # Hubs make good blues unless the ends of an edge are much more alike than chance would have them.
         u, v = (np.log(self.degrees.edges(degrees[ends[::step]])) for ends in (found.edges.u, found.edges.v))
         anyone = self.degrees.edges(degrees[self._sample])

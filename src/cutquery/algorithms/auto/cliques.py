@@ -21,6 +21,8 @@ _FEWEST_VERTICES = 700
 _DENSE = 1 / 20
 # So many vertices are probed, and so many of them have two neighbours searched. So many triangles convince.
 _PROBED, _TESTED, _TRIANGLES = 24, 6, 2
+# Two neighbours show nothing if they have so many edges that they are joined with this chance anyway.
+_BY_CHANCE = 0.1
 # Blues of one wave may be joined unseen. So once this share of a wave hits, waves grow slowly, by this share.
 _CROWDED, _GROWTH = 0.15, 0.12
 # A smaller wave would tell too little of how many miss.
@@ -28,9 +30,11 @@ _SMALLEST_WAVE = 16
 # The cell grows while the share of a wave that misses is over this many times the share of vertices tried.
 _LEAST_MISSES = 0.6
 # The neighbours in the cell that a lead is expected to have beyond its first.
-_EXTRA = 0.25
+_EXTRA = 0.2
 # A vertex is tried sooner as a blue by this power of its edges.
 _PULL = 3
+# Those who miss the first cell get one of their own, if there are so many.
+_CELLS, _FEWEST_LEFT = 2, 60
 
 
 def join_cliques(problem: Problem, beliefs: Beliefs, alone: Indices) -> Steps[None]:
@@ -38,19 +42,22 @@ def join_cliques(problem: Problem, beliefs: Beliefs, alone: Indices) -> Steps[No
     edges = beliefs.degrees.edges(problem.degrees[alone])
     if len(alone) < _FEWEST_VERTICES or np.median(edges) > _DENSE * problem.n:
         return
-    if not (yield from staged("cliques", _has_triangles(problem, problem.rng.permutation(alone)))):
+    if not (yield from staged("cliques", _has_triangles(problem, beliefs, problem.rng.permutation(alone)))):
         return
-    beliefs.note_new_edges()
     alone = alone[problem.found.unexplained[alone] == problem.degrees[alone]]
     edges = beliefs.degrees.edges(problem.degrees[alone])
-    many_edges_first = alone[np.argsort(problem.rng.exponential(size=len(alone)) / edges**_PULL)]
-    cell = Cell(np.sort((yield from staged("cliques", _unjoined(problem, many_edges_first)))))
-    reds = problem.rng.permutation(np.setdiff1d(alone, cell.blues))
-    weights = yield from staged("probe", weights_into(problem, Sets.singletons(reds), cell.whole))
-    yield from follow(problem, beliefs, Leads(reds, weights, cell).take(weights > 0), _EXTRA, keeps_both=True)
+    waiting = alone[np.argsort(problem.rng.exponential(size=len(alone)) / edges**_PULL)]
+    by_cell: list[Leads] = []
+    while len(waiting) >= _FEWEST_LEFT and len(by_cell) < _CELLS:
+        cell = Cell(np.sort((yield from staged("cliques", _unjoined(problem, waiting)))))
+        reds = waiting[~np.isin(waiting, cell.blues)]
+        weights = yield from staged("probe", weights_into(problem, Sets.singletons(reds), cell.whole))
+        by_cell.append(Leads(reds, weights, cell).take(problem.rng.permutation(np.flatnonzero(weights > 0))))
+        waiting = reds[weights == 0]
+    yield from together(follow(problem, beliefs, leads, _EXTRA, room=1) for leads in by_cell)
 
 
-def _has_triangles(problem: Problem, shuffled: Indices) -> Steps[bool]:
+def _has_triangles(problem: Problem, beliefs: Beliefs, shuffled: Indices) -> Steps[bool]:
     """Find two neighbours for a few vertices, one in each half of the others, and ask if those are joined."""
     probed, halves = shuffled[:_PROBED], Sets.of(map(np.sort, np.array_split(shuffled[_PROBED:], 2)))
     weights = yield from grid_crosses(problem, halves, Sets.singletons(probed))
@@ -61,7 +68,11 @@ def _has_triangles(problem: Problem, shuffled: Indices) -> Steps[bool]:
     )
     (first, _), (second, _) = found
     yield from accept(problem, np.tile(vertices, 2), *map(np.concatenate, zip(*found, strict=True)))
-    return bool(((yield from pair_weights(problem, first, second)) > 0).sum() >= _TRIANGLES)
+    are_joined = (yield from pair_weights(problem, first, second)) > 0
+    beliefs.note_new_edges()
+    edges = beliefs.degrees.edges(problem.degrees)
+    are_hubs = edges[first] * edges[second] > _BY_CHANCE * edges.sum()
+    return bool((are_joined & ~are_hubs).sum() >= _TRIANGLES)
 
 
 def _unjoined(problem: Problem, candidates: Indices) -> Steps[Indices]:

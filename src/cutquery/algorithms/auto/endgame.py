@@ -2,30 +2,57 @@
 
 import numpy as np
 
+from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.following import follow
 from cutquery.algorithms.auto.joining import join
-from cutquery.algorithms.auto.pace import round_price
-from cutquery.algorithms.toolkit.bisection import bisect
-from cutquery.algorithms.toolkit.measure import crosses
+from cutquery.algorithms.auto.leads import Cell, Leads
+from cutquery.algorithms.toolkit.bisection import bisect, find_members, find_neighbours
+from cutquery.algorithms.toolkit.measure import crosses, weights_into
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.algorithms.toolkit.steps import Steps, together
+from cutquery.batches.arrays import Amounts, Indices
 from cutquery.batches.sets import Sets
 
-# For each round that it saves, the endgame wastes about a query a component. A run that has waited so many
-# rounds for each bit of n grows impatient, by this power, and pays up to this many times a round's price.
-_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 13, 5, 5
+# For each round that it saves, the endgame wastes about so many queries a component.
+_WASTE = 0.7
+# An edge into a component that holds most vertices takes about so many queries for each bit of its address.
+_QUERIES_A_BIT = 1.7
 # It spells out every component's complement, which may take this many entries.
 _MOST_ENTRIES = 1e7
+# So few leads are searched. Pools could lose one, and that would take another phase.
+_FEW_LEADS = 25
 
 
-def is_endgame(problem: Problem, groups: Sets, rounds: int) -> bool:
-    impatience = np.clip((rounds / (_PATIENCE * problem.n.bit_length())) ** _IMPATIENCE, 1, _MOST_IMPATIENT)
-    fits_in_memory = len(groups) * len(groups.members) < _MOST_ENTRIES
-    return bool(len(groups) <= impatience * round_price(problem)) and fits_in_memory
+def is_endgame(problem: Problem, groups: Sets, last_price: float) -> bool:
+    """`last_price` is what the last phase paid for each edge."""
+    has_giant = 2 * groups.sizes.max() > len(groups.members)
+    saves_queries = has_giant and _QUERIES_A_BIT * len(groups.members).bit_length() < last_price
+    saves_rounds = _WASTE * len(groups) <= problem.round_price
+    return bool(saves_queries or saves_rounds) and len(groups) * len(groups.members) < _MOST_ENTRIES
 
 
-def join_all(problem: Problem, groups: Sets) -> Steps[None]:
-    """Search for an edge out of every group but the largest. Two groups may find the same one."""
-    seeking = np.delete(np.arange(len(groups)), groups.sizes.argmax())
+def join_all(problem: Problem, beliefs: Beliefs, groups: Sets) -> Steps[None]:
+    """Look for an edge out of every group but the largest. Those that touch that one share their queries."""
+    largest = int(groups.sizes.argmax())
+    seeking, cell = np.delete(np.arange(len(groups)), largest), Cell(np.sort(groups[largest]))
+    weights = yield from weights_into(problem, groups.take(seeking), cell.whole)
+    touching = _join_to_cell(problem, beliefs, groups.take(seeking[weights > 0]), cell, weights[weights > 0])
+    yield from together([touching, _join_any(problem, groups, seeking[weights == 0])])
+
+
+def _join_to_cell(
+    problem: Problem, beliefs: Beliefs, groups: Sets, cell: Cell, weights: Amounts
+) -> Steps[None]:
+    reds, weights = yield from find_members(problem, groups, cell.whole, weights)
+    if len(reds) <= _FEW_LEADS:
+        yield from join(problem, reds, *(yield from find_neighbours(problem, reds, cell.blues, weights)))
+        return
+    extra = float(beliefs.degrees.edges(weights).mean()) - 1
+    yield from follow(problem, beliefs, Leads(reds, weights, cell), extra, room=0)
+
+
+def _join_any(problem: Problem, groups: Sets, seeking: Indices) -> Steps[None]:
+    """Two groups may find the same edge."""
     # Going twice round the members makes "all the other groups" one range.
     circle = np.tile(groups.members, 2)
     first, end = groups.starts[seeking], groups.starts[seeking + 1]
@@ -33,7 +60,7 @@ def join_all(problem: Problem, groups: Sets) -> Steps[None]:
     weights = yield from crosses(problem, others, groups, np.arange(len(seeking)), seeking)
     open_ = np.flatnonzero(weights > 0)
     first, end, each = first[open_], end[open_], np.arange(len(open_))
-    price, rest_end = round_price(problem), first + len(groups.members)
-    u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_], price)
-    v, weights = yield from bisect(problem, Sets.singletons(u), each, circle, end, rest_end, weights, price)
+    rest_end = first + len(groups.members)
+    u, weights = yield from bisect(problem, others, open_, circle, first, end, weights[open_])
+    v, weights = yield from bisect(problem, Sets.singletons(u), each, circle, end, rest_end, weights)
     yield from join(problem, u, v, weights)

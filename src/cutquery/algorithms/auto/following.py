@@ -7,9 +7,9 @@ import numpy as np
 from cutquery.algorithms.auto.addresses import join_by_address, join_by_search
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.leads import Leads, ratio
-from cutquery.algorithms.auto.pace import round_price
+from cutquery.algorithms.auto.proofs import QUERIES_A_TEST
 from cutquery.algorithms.auto.readers import choose_reader
-from cutquery.algorithms.auto.sifting import Sieve, likely_singles
+from cutquery.algorithms.auto.sifting import ALL_EDGES, Sieve
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Meter, Steps, staged, together
 
@@ -18,21 +18,29 @@ _FEW_LEADS = 40
 # The further neighbours that a lead has beyond those expected, and the queries that each costs small pools
 # and large ones.
 _UNFORESEEN_SPLITS, _SPLIT, _SPLIT_ON_A_GRID = 0.15, 3.0, 1.5
-# The queries of a pooled proof for each address bit, and about the rounds that pools take from end to end.
-_PROOF_A_BIT, _POOLED_ROUNDS = 3, 7
+# About the rounds that pools take from end to end.
+_POOLED_ROUNDS = 5
 # Pools that may cost more than this share of a search are first tried, on so many leads or this share of
 # them.
 _SURE, _TRIAL_LEADS, _TRIAL_SHARE = 0.7, 48, 0.1
 # So many leads count as one trial of how pools fare, since those of a pool fare alike.
 _LEADS_A_TRIAL = 5
+# What was expected of the leads counts as much as the weights of so many. They show at least this extra.
+_EXPECTED_AS_LEADS, _LEAST_EXTRA = 100, 0.01
+# Above the first room, all of a lead's edges are wanted. Below the second, only one is, if the leads are more
+# than this many times the blues: half cells then have leads enough for large pools.
+_MUCH_ROOM, _NO_ROOM, _CROWDED = 0.6, 0.15, 2
 
 
-def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps_both: bool) -> Steps[None]:
-    """Find an edge for nearly every lead. Each is expected to have `extra` more of them into the cell."""
+def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, room: float) -> Steps[None]:
+    """Find an edge for nearly every lead.
+
+    Each is expected to have `extra` more of them into the cell, which join something with the chance `room`.
+    """
     if not (len(leads) and len(beliefs.edge_weights)):
         yield from join_by_search(problem, leads)
         return
-    pools = _Pools(problem, beliefs, leads, extra, keeps_both)
+    pools = _Pools(problem, beliefs, leads, _extra_by_weight(beliefs, leads, extra), room)
     if len(leads) > 3 * _TRIAL_LEADS and pools.are_in_doubt(leads):
         is_trial = np.arange(len(leads)) < max(_TRIAL_LEADS, _TRIAL_SHARE * len(leads))
         yield from pools.follow(leads.take(is_trial))
@@ -40,18 +48,21 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps
     yield from pools.follow(leads) if pools.pay_for(leads) else join_by_search(problem, leads)
 
 
+def _extra_by_weight(beliefs: Beliefs, leads: Leads, expected: float) -> float:
+    """The leads' own weights correct what was expected of them."""
+    if beliefs.census is None:
+        fewest_edges = np.median(ratio(leads.weights, beliefs.edge_weights.max()))
+        return max(expected, min(float(fewest_edges), leads.cell.address_bits) - 1)
+    seen = np.clip(beliefs.census.mean_edges_in(leads.weights) - 1, _LEAST_EXTRA, len(leads.cell))
+    return float(np.average([seen, expected], weights=[len(leads), _EXPECTED_AS_LEADS]))
+
+
 class _Pools:
     """The way through pools for one hunt's leads: what it should cost, and what it did."""
 
-    def __init__(
-        self, problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, keeps_both: bool
-    ) -> None:
-        self._problem, self._beliefs, self._keeps_both = problem, beliefs, keeps_both
-        self._bits = leads.cell.address_bits
-        # Leads far heavier than any edge so far show that they have more, whatever was expected.
-        fewest_edges = np.median(ratio(leads.weights, beliefs.edge_weights.max()).clip(0, self._bits))
-        self._extra = max(extra, float(fewest_edges) - 1)
-        self._several = self._extra / (1 + self._extra)
+    def __init__(self, problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, room: float) -> None:
+        self._problem, self._beliefs, self._room = problem, beliefs, room
+        self._bits, self._extra, self._several = leads.cell.address_bits, extra, extra / (1 + extra)
         self._reader = choose_reader(problem, beliefs, leads.weights, self._bits, self._several)
 
     def pay_for(self, leads: Leads) -> bool:
@@ -72,8 +83,8 @@ class _Pools:
 
     def _sift_and_read(self, leads: Leads) -> Steps[None]:
         problem, beliefs, reader = self._problem, self._beliefs, self._reader
-        singles = likely_singles(beliefs.edge_weights, leads, self._several)
-        sieve = Sieve(problem, singles, self._several, reader, self._keeps_both)
+        singles = beliefs.likely_singles(leads.weights)
+        sieve = Sieve(problem, singles, self._several, reader, self._edges_wanted(leads))
         by_cell = yield from staged("sift", sieve.sift(leads))
         searches = [join_by_address(problem, beliefs, part, reader) for part in by_cell if len(part)]
         dropped = leads.take(~np.isin(leads.reds, np.concatenate([part.reds for part in by_cell])))
@@ -81,14 +92,19 @@ class _Pools:
             searches.append(join_by_search(problem, dropped))
         yield from together(searches)
 
+    def _edges_wanted(self, leads: Leads) -> int:
+        if self._room > _MUCH_ROOM:
+            return ALL_EDGES
+        return 1 if self._room < _NO_ROOM and len(leads) > _CROWDED * len(leads.cell) else 2
+
     def _foreseen(self, count: int) -> float:
         """Each pool is asked alone and with each half of the cell."""
         reading = (self._bits + 1) * max(count * self._reader.cost, 1)
-        proof = min(count, _PROOF_A_BIT * self._bits)
+        proof = min(count, QUERIES_A_TEST * self._bits)
         splits = count * (self._extra + _UNFORESEEN_SPLITS)
         return reading + proof + splits * (_SPLIT_ON_A_GRID if self._reader.grids else _SPLIT)
 
     def _search_cost(self, leads: Leads) -> float:
         """In queries, with the rounds that a search takes beyond those of pools."""
-        waiting = round_price(self._problem) * max(self._bits - _POOLED_ROUNDS, 0)
+        waiting = self._problem.round_price * max(self._bits - _POOLED_ROUNDS, 0)
         return len(leads) * math.log2(len(leads.cell)) + self._bits + waiting

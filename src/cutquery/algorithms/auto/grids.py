@@ -6,10 +6,10 @@ import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.batches.arrays import Amounts, Flags, Reals
+from cutquery.batches.arrays import Amounts, Flags, Indices, Reals
 
-# A weight of more steps takes a whole row of a matrix, and does better in a small pool.
-_MOST_STEPS = 28
+#: A weight of more steps takes a whole row of a matrix, and does better in a small pool.
+MOST_STEPS = 28
 # How far from a grid, in steps, a weight may be that is on it, and one that is near it.
 _EXACT, NEAR = 1e-5, 0.08
 # The steps tried are a few common weights in up to so many parts. The best few are checked for safety.
@@ -37,15 +37,22 @@ class Grid:
     def steps(self, amounts: Amounts) -> Reals:
         return ratio(amounts, self.anchor) * (self.parts / self.stretch)
 
+    def whole_steps(self, amounts: Amounts) -> Indices:
+        return np.rint(self.steps(amounts)).astype(np.int64)
+
     def holds(self, weights: Amounts) -> Flags:
         steps = self.steps(weights)
-        return (steps > 0.5) & (steps < _MOST_STEPS) & (abs(steps - np.rint(steps)) < self.slack)
+        return (steps > 0.5) & (steps < MOST_STEPS) & (abs(steps - np.rint(steps)) < self.slack)
 
     def is_promised(self, problem: Problem) -> bool:
         """Whether the step is the unit of which every weight is promised to be a multiple."""
         return (
             problem.quantum is not None and self.anchor == problem.quantum * self.parts and self.stretch == 1
         )
+
+
+def promised_grid(quantum: int) -> Grid:
+    return Grid(quantum, slack=_EXACT)
 
 
 def find_grid(sample: Amounts, weights: Amounts, noise: int, splits: float) -> Grid | None:
@@ -91,7 +98,7 @@ def _fitted(grid: Grid, weights: Amounts, noise: int) -> Grid:
     noise_in_steps = grid.parts * min(noise, grid.anchor) / grid.anchor
     exact = replace(grid, slack=min(_EXACT + 4 * noise_in_steps, NEAR))
     steps = grid.steps(weights)
-    steps = steps[(steps > 0.5) & (steps < _MOST_STEPS)]
+    steps = steps[(steps > 0.5) & (steps < MOST_STEPS)]
     least = max(_NEARLY_ALL * len(weights), _FEWEST_NEAR)
     if len(steps) < least:
         return exact

@@ -20,8 +20,9 @@ _FEWEST_VERTICES = 150
 _GROWTH = 4
 # So many vertices go ahead. There are hubs if this share of them has a neighbour among this share of all.
 _SCOUTS, _LEAST_HITS, _HUB_SHARE = 24, 0.3, 1 / 20
-# About how often a probe hits, and how many neighbours a lead has in its tier beyond the first.
-_HIT_CHANCE, _EXTRA = 0.5, 0.7
+# About how often a probe hits; how many neighbours a lead has in its tier beyond the first; and how often
+# one of those joins something.
+_HIT_CHANCE, _EXTRA, _ROOM = 0.5, 0.7, 0.25
 # So many tiers are small enough to search. They go first, and show what an edge weighs.
 _SEARCHED_TIERS = 2
 
@@ -45,7 +46,7 @@ def join_to_hubs(problem: Problem, beliefs: Beliefs, alone: Indices) -> Steps[No
         by_tier.append(Leads(seekers, weights, Cell(np.sort(blues))).take((reached == tier) & (weights > 0)))
         beliefs.looks.append((blues, seekers[reached > tier]))
     for some in by_tier[:_SEARCHED_TIERS], by_tier[_SEARCHED_TIERS:]:
-        yield from together(follow(problem, beliefs, leads, _EXTRA, keeps_both=False) for leads in some)
+        yield from together(follow(problem, beliefs, leads, _EXTRA, _ROOM) for leads in some)
         beliefs.note_new_edges()
 
 

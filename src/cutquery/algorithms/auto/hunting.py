@@ -5,7 +5,6 @@ import numpy as np
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Leads
-from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.planning import Hunt
 from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.auto.survey import Outlook
@@ -45,9 +44,7 @@ class Hunters:
     def extra_neighbours(self) -> float:
         """How many neighbours in the cell a lead is expected to have beyond its first, by all known now."""
         edges = self._outlook.outward[self._best]
-        edges[self._is_small] = self._beliefs.degrees.edges(
-            self._problem.found.unexplained[self._best[self._is_small]]
-        )
+        edges[self._is_small] = self._beliefs.edges_left(self._best[self._is_small])
         hits = hit_chance(edges, self._shares, len(self._cell)).sum()
         return float(np.clip((edges * self._shares).sum() / hits, 1, len(self._cell))) - 1
 
@@ -79,12 +76,13 @@ class Hunters:
         scouts, self._telling = np.split(self._telling, [count])
         chances = yield from self._try_members(scouts)
         excess_hits, variance = ((self._weights[scouts] > 0) - chances).sum(), (chances * (1 - chances)).sum()
-        unexplained = self._problem.found.unexplained[self._best]
-        before = self._beliefs.degrees.edges(unexplained)
+        before = self._beliefs.edges_left(self._best)
         self._teach_degrees(scouts)
-        shift = np.log(self._beliefs.degrees.edges(unexplained) / before).mean()
+        shift = np.log(self._beliefs.edges_left(self._best) / before).mean()
         is_far_off = abs(excess_hits) > _SURPRISING_HITS * np.sqrt(variance + 1)
-        return bool(is_far_off or abs(shift) > _SURPRISING_SHIFT) and len(self._cell) > 1
+        # Probes do not change a census, so the new plan would be the old one.
+        could_plan_better = len(self._cell) > 1 and self._beliefs.census is None
+        return bool(is_far_off or abs(shift) > _SURPRISING_SHIFT) and could_plan_better
 
     def _try_members(self, reds: Indices) -> Steps[Reals]:
         """Probe the next member of each. Returns the chances that they were given."""
@@ -115,8 +113,7 @@ class Hunters:
             open_ = open_[(self._weights[open_] == 0) & (end[open_] < last)]
         hit = np.flatnonzero((self._weights > 0) & (end > first))
         crowds = Sets.slices(self._members, first[hit], end[hit])
-        price = round_price(self._problem)
-        found = yield from find_members(self._problem, crowds, self._cell.whole, self._weights[hit], price)
+        found = yield from find_members(self._problem, crowds, self._cell.whole, self._weights[hit])
         self._seekers[hit], self._weights[hit] = found
 
     def _teach_degrees(self, reds: Indices) -> None:

@@ -5,44 +5,49 @@ import math
 import numpy as np
 
 from cutquery.algorithms.auto.grids import NEAR, Grid
-from cutquery.algorithms.auto.leads import Leads, ratio
+from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.makeups import Makeups
 from cutquery.algorithms.auto.pace import may_pools_be_linked
+from cutquery.algorithms.auto.piles import pile_up, plan_piles
+from cutquery.algorithms.auto.unpiling import unpile
 from cutquery.algorithms.toolkit.measure import grid_crosses
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.algorithms.toolkit.steps import Steps
+from cutquery.algorithms.toolkit.steps import Steps, staged, together
 from cutquery.batches.arrays import Amounts, Indices, Reals
 from cutquery.batches.sets import Sets
 from cutquery.weighing.detecting import DetectingMatrix, coins_that_fit, rows_needed
 
-# Twice the rows would read half a bit more from each query, in twice the time.
-_ROWS = 2047
-# So many leads for each row stand for all in the cost of a matrix: more than one holds.
-_SAMPLED_A_ROW = 8
+# Twice the rows read half a bit more from each query. These are enough for a phase of a million vertices.
+_ROWS = 65535
+# So many leads stand for all in the cost of a matrix. More take time, and would lower it a little.
+_SAMPLED_LEADS = 16384
 # The coins' distances from the grid add up in a pool, and must stay well under half a step. A matrix may have
 # this much of their mean square, in steps, for all its rows. Three rows are the fewest that gain anything.
 _DRIFT, _FEWEST_ROWS = 0.03, 3
 
 
-def grid_cost(grid: Grid, weights: Amounts) -> float:
-    """The queries that one base takes, when all these weights are read together."""
-    bounds = np.rint(grid.steps(weights[: _SAMPLED_A_ROW * _ROWS])).astype(np.int64)
-    count = coins_that_fit(bounds, _ROWS)
-    return rows_needed(bounds[:count]) * len(weights) / count
+def grid_cost(grid: Grid, weights: Amounts, makeups: Makeups | None = None, bases: int = 1) -> float:
+    """The queries that one base takes, when all these weights are read together against so many."""
+    sample = weights[:: len(weights) // _SAMPLED_LEADS + 1]
+    plan = plan_piles(grid.whole_steps(sample), makeups, bases)
+    return (rows_needed(plan.coins) + plan.doubts / (bases + 1)) * len(weights) / len(sample)
 
 
-def read_large_pools(problem: Problem, leads: Leads, bases: Sets, grid: Grid) -> Steps[Reals]:
+def read_large_pools(
+    problem: Problem, leads: Leads, bases: Sets, grid: Grid, makeups: Makeups | None = None
+) -> Steps[Reals]:
     """The share of each lead's weight (a row) that goes into each base (a column), if the grid is right.
 
     Each lead is a coin that can have any number of steps up to its whole weight, so splits do no harm.
+    Given `makeups`, some share a coin, and their shares are then only guesses.
     """
-    steps = grid.steps(leads.weights)
-    bounds = np.rint(steps).astype(np.int64)
+    steps, bounds = grid.steps(leads.weights), grid.whole_steps(leads.weights)
     off_the_grid = max(float(np.mean((steps - bounds) ** 2)), _DRIFT / _ROWS)
     rows = max(round(_DRIFT / off_the_grid), _FEWEST_ROWS)
-    shares = []
-    for group in _groups(bounds, rows):  # one after another, to bound the memory that their pools take
-        shares.append((yield from _read(problem, leads.take(group), bases, grid)))
-    return np.concatenate(shares)
+    counts = []
+    for group in _groups(bounds, rows):  # one after another, to bound the memory that their answers take
+        counts.append((yield from _read(problem, leads.take(group), bases, grid, makeups)))
+    return np.concatenate(counts) / bounds[:, None]
 
 
 def _groups(bounds: Indices, rows: int) -> list[Indices]:
@@ -57,13 +62,32 @@ def _groups(bounds: Indices, rows: int) -> list[Indices]:
     return groups
 
 
-def _read(problem: Problem, leads: Leads, bases: Sets, grid: Grid) -> Steps[Reals]:
-    steps = grid.steps(leads.weights)
-    bounds = np.rint(steps).astype(np.int64)
-    matrix = DetectingMatrix(bounds)
-    linked = yield from may_pools_be_linked(problem, leads.reds, len(matrix.pools))
-    sums = yield from grid_crosses(problem, bases, matrix.pools.renamed(leads.reds), linked=linked)
-    # About half of a pool's coins are in a base, and bring their distances from the grid with them.
-    drift = matrix.pools.sums(steps - bounds)[:, None] / 2 if grid.slack == NEAR else 0
-    counts = matrix.decode(np.rint(grid.steps(sums) - drift).astype(np.int64))
-    return ratio(counts, bounds[:, None])
+def _read(problem: Problem, leads: Leads, bases: Sets, grid: Grid, makeups: Makeups | None) -> Steps[Indices]:
+    """The steps of each lead in each base."""
+    if makeups is None:
+        return (yield from _weigh(problem, leads, Sets.singletons(np.arange(len(leads))), bases, grid))
+    steps = grid.whole_steps(leads.weights)
+    piles = pile_up(steps, plan_piles(steps, makeups, len(bases)))
+    coins = [Sets(np.arange(0, rows.size + 1, rows.shape[1]), rows.ravel()) for rows in piles.values()]
+    sums = yield from _weigh(problem, leads, Sets.joined(coins), bases, grid)
+    by_recipe = np.split(sums, np.cumsum(list(map(len, coins)))[:-1])
+    unpilings = (
+        unpile(problem, leads.reds[rows], recipe, own, bases, grid, makeups)
+        for (recipe, rows), own in zip(piles.items(), by_recipe, strict=True)
+    )
+    counts = np.empty((len(leads), len(bases)), np.int64)
+    for rows, own in zip(piles.values(), (yield from staged("repair", together(unpilings))), strict=True):
+        counts[rows] = own
+    return counts
+
+
+def _weigh(problem: Problem, leads: Leads, coins: Sets, bases: Sets, grid: Grid) -> Steps[Indices]:
+    """The steps of each coin, which is a set of leads, in each base."""
+    steps, bounds = grid.steps(leads.weights), grid.whole_steps(leads.weights)
+    matrix = DetectingMatrix(coins.sums(bounds))
+    pools = coins.unions(matrix.pools)
+    linked = yield from may_pools_be_linked(problem, leads.reds, len(pools))
+    sums = yield from grid_crosses(problem, bases, pools.renamed(leads.reds), linked=linked)
+    # About half of a pool's leads are in a base, and bring their distances from the grid with them.
+    drift = pools.sums(steps - bounds)[:, None] / 2 if grid.slack == NEAR else 0
+    return matrix.decode(np.rint(grid.steps(sums) - drift).astype(np.int64))

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from cutquery.batches.arrays import Amounts, Flags, Indices, Reals
+from cutquery.batches.coded import parts_by_bit
 from cutquery.batches.sets import Sets
 
 
@@ -31,7 +32,7 @@ class Cell:
 
     @cached_property
     def halves(self) -> Sets:
-        return Sets.of(map(self.half, range(self.address_bits)))
+        return parts_by_bit(self.blues, np.arange(len(self)), self.address_bits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from cutquery.algorithms.auto.claims import Claims
 from cutquery.algorithms.auto.joining import join
 from cutquery.algorithms.auto.leads import Cell, Leads, address_of, bits_of, ratio
-from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.parts import SAME_SHARE, UNKNOWN, Part, agreed_bits, clearest_part
-from cutquery.algorithms.auto.proofs import Claims
 from cutquery.algorithms.toolkit.measure import crosses, pair_weights
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
@@ -17,6 +16,8 @@ from cutquery.batches.sets import Sets
 _AS_GUESSED = 0.1
 # About the queries that it saves, for each round, to peel a second edge rather than find it in a later phase.
 _SAVED_BY_PEELING = 2
+# The edges that are peeled off a lead at most.
+_PEELS = 2
 
 
 class Remainders:
@@ -28,27 +29,29 @@ class Remainders:
         self._problem, self._reds, self._cell = problem, leads.reds, leads.cell
         self._weights, self._shares = leads.weights.copy(), shares.copy()
         self._largest = largest.copy()
-        self._peeled = np.zeros((len(leads), leads.cell.address_bits + 1), leads.weights.dtype)
+        self._peeled_addresses = np.zeros((len(leads), _PEELS), np.int64)
+        self._peeled_weights = np.zeros((len(leads), _PEELS), leads.weights.dtype)
         self._is_open = np.ones(len(leads), bool)
 
     def claims(self) -> Claims:
         """The leads that seem to have one edge left, each with its address."""
         addresses = address_of(self._shares > 0.5)
         is_claim = self._is_open & self._is_single() & (addresses < len(self._cell))
-        return Claims(Leads(self._reds, self._weights, self._cell), addresses, self._peeled).take(is_claim)
+        leads = Leads(self._reds, self._weights, self._cell)
+        return Claims(leads, addresses, self._peeled_addresses, self._peeled_weights).take(is_claim)
 
     def peel(self, guess: Part) -> Steps[None]:
         """Take the guessed part off each lead that has several. If several remain, guess and peel again."""
         rows = np.flatnonzero(~self._is_single())
-        yield from self._take_off(rows, guess.take(rows))
+        yield from self._take_off(0, rows, guess.take(rows))
         rows = np.flatnonzero(self._is_open & ~self._is_single())
-        if _SAVED_BY_PEELING * len(rows) > round_price(self._problem):
-            yield from self._take_off(rows, clearest_part(self._shares[rows], self._largest[rows]))
+        if _SAVED_BY_PEELING * len(rows) > self._problem.round_price:
+            yield from self._take_off(1, rows, clearest_part(self._shares[rows], self._largest[rows]))
 
     def _is_single(self) -> Flags:
         return np.asarray((agreed_bits(self._shares) != UNKNOWN).all(axis=1))
 
-    def _take_off(self, rows: Indices, part: Part) -> Steps[None]:
+    def _take_off(self, peel: int, rows: Indices, part: Part) -> Steps[None]:
         """A lead is given up if its edge would join nothing new, or is not as guessed."""
         problem, blues = self._problem, self._cell.blues
         self._is_open[rows] = False
@@ -64,7 +67,7 @@ class Remainders:
         error = abs(ratio(weights, self._weights[rows]) - share)
         self._is_open[rows] = error < _AS_GUESSED * np.minimum(share, 1 - share)
         self._weights[rows] -= weights
-        self._peeled[rows] += np.c_[bits, np.ones(len(rows), bool)] * weights[:, None]
+        self._peeled_addresses[rows, peel], self._peeled_weights[rows, peel] = addresses, weights
         self._shares[rows] = (self._shares[rows] - bits * share[:, None]) / (1 - share[:, None])
         self._largest[rows] /= 1 - share
 

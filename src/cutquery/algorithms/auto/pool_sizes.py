@@ -3,14 +3,13 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
-from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.batches.arrays import Amounts, Indices
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
 # Wide weights would allow larger pools, but the time to match a pool's sums doubles with every second member.
 # Only long addresses are worth the second figure.
-_LARGE_POOL, _LARGEST_POOL = 14, 16
+_LARGE_POOL, _LARGEST_POOL = 17, 17
 # In queries: what one split costs, in proofs and lost leads, when no sum of its pool gives it away.
 _UNNOTICED_SPLIT = 30
 # Weights are tame up to the first deviation of their logarithms, and wild from the second.
@@ -77,7 +76,7 @@ def best_pool_size(
         )
         return (1 + 2 * halvings[coins]) / size + several * a_split
 
-    waiting = round_price(problem) * _ROUNDS_A_MEMBER * several / (len(weights) * bases)
+    waiting = problem.round_price * _ROUNDS_A_MEMBER * several / (len(weights) * bases)
     size = min(range(1, min(largest + 1, len(accidents))), key=lambda size: queries(size) + waiting * size)
     return size, queries(size)
 

@@ -1,6 +1,6 @@
 """Choose how to read the shares of many leads' weights that go into some bases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.grids import Grid, find_grid
 from cutquery.algorithms.auto.large_pools import grid_cost, read_large_pools
 from cutquery.algorithms.auto.leads import Leads
+from cutquery.algorithms.auto.makeups import Makeups
 from cutquery.algorithms.auto.pool_sizes import best_pool_size, deal
 from cutquery.algorithms.auto.small_pools import read_small_pools
 from cutquery.algorithms.toolkit.problem import Problem
@@ -23,6 +24,10 @@ _SAMPLED_LEADS, _SAMPLED_EDGES = 400, 100
 _LEAST_HELD, _LEAST_SEVERAL = 1 / 7, 0.2
 # The queries that a split costs small pools beyond what it costs large ones.
 _SPLIT = 8
+# About the cost of a bit in small pools, and the most that it comes to on a grid once leads go in piles.
+_SMALL_POOL_BIT, _DEAREST_BIT = 0.1, 0.4
+# A grid that holds this share of the known edges is likely to serve the next phase.
+_MOSTLY_HELD = 0.8
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Reader:
     pool_size: int
     #: The expected queries for one lead and one base.
     cost: float
+    #: For the grids whose leads go in piles, how those may be made of edges.
+    piled: dict[Grid, Makeups] = field(default_factory=dict)
 
     def grid_of(self, weights: Amounts) -> Indices:
         """The first grid that holds each weight, or -1."""
@@ -42,15 +49,15 @@ class Reader:
         return kinds
 
     def is_promised(self, problem: Problem, weights: Amounts) -> Flags:
-        """Which weights are read on the promised grid, where a reading is no guess."""
-        promised = [kind for kind, grid in enumerate(self.grids) if grid.is_promised(problem)]
-        return np.isin(self.grid_of(weights), promised)
+        """Which weights are read on the promised grid and in no pile, where a reading is no guess."""
+        is_sure = [grid.is_promised(problem) and grid not in self.piled for grid in self.grids]
+        return np.isin(self.grid_of(weights), np.flatnonzero(is_sure))
 
     def steps_of(self, weights: Amounts) -> Indices:
         """Each weight in steps of the first grid, or 0 if it is off that."""
         if not self.grids:
             return np.zeros(len(weights), np.int64)
-        return np.rint(self.grids[0].steps(weights) * self.grids[0].holds(weights)).astype(np.int64)
+        return self.grids[0].whole_steps(weights * self.grids[0].holds(weights))
 
     def arrange(self, problem: Problem, weights: Amounts) -> Indices:
         """The order in which to read leads. Each pool is a run of it, so wrong guesses lie together."""
@@ -65,9 +72,7 @@ class Reader:
         """Guess the share of each lead's weight (a row) that goes into each base (a column)."""
         kinds = self.grid_of(leads.weights)
         readings = {
-            kind: read_large_pools(problem, leads.take(kinds == kind), bases, self.grids[kind])
-            if kind >= 0
-            else read_small_pools(problem, leads.take(kinds == kind), bases, self.pool_size)
+            kind: self._read_kind(problem, leads.take(kinds == kind), bases, kind)
             for kind in np.unique(kinds).tolist()
         }
         shares = np.empty((len(leads), len(bases)))
@@ -75,25 +80,47 @@ class Reader:
             shares[kinds == kind] = read
         return shares
 
+    def _read_kind(self, problem: Problem, leads: Leads, bases: Sets, kind: int) -> Steps[Reals]:
+        if kind < 0:
+            return read_small_pools(problem, leads, bases, self.pool_size)
+        return read_large_pools(problem, leads, bases, self.grids[kind], self.piled.get(self.grids[kind]))
+
 
 def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: int, several: float) -> Reader:
     """The cheaper way to read `weights`, of which the share `several` are more than one edge."""
-    known = beliefs.edge_weights[:: len(beliefs.edge_weights) // _SAMPLED_EDGES + 1]
+    known = _sampled_edges(beliefs)
     plain = Reader((), *best_pool_size(problem, weights, known, bases, several))
     if beliefs.grid_errors.value > _MOST_GRID_ERRORS:
         return plain
-    sample = np.concatenate((weights[:_SAMPLED_LEADS], known))
-    grids, rest, cost = [], weights, 0.0
+    sample, singles = np.concatenate((weights[:_SAMPLED_LEADS], known)), beliefs.likely_singles(weights)
+    grids, piled, rest, cost = [], {}, weights, 0.0
     while len(rest):
         splits = max(several, _LEAST_SEVERAL) * len(rest)
         grid = find_grid(sample, rest[:_SAMPLED_LEADS], problem.cross_noise, splits)
         if grid is None or (holds := grid.holds(rest)).sum() < _LEAST_HELD * len(weights):
             break
+        makeups = Makeups(grid.whole_steps(singles[grid.holds(singles)]), several)
+        alone, in_piles = grid_cost(grid, rest[holds]), grid_cost(grid, rest[holds], makeups, bases)
         grids.append(grid)
-        cost += grid_cost(grid, rest[holds])
-        rest = rest[~holds]
+        if in_piles < alone:
+            piled[grid] = makeups
+        rest, cost = rest[~holds], cost + min(alone, in_piles)
     if not grids:
         return plain
     size, rest_cost = best_pool_size(problem, rest, known, bases, several)
-    mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights))
+    mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights), piled)
     return mixed if mixed.cost < plain.cost + _SPLIT * several / max(bases, 1) else plain
+
+
+def foreseen_bit_cost(problem: Problem, beliefs: Beliefs, components: int) -> float:
+    """About the queries for one address bit of one lead, if half of so many components have one."""
+    known = _sampled_edges(beliefs)
+    grid = find_grid(known, known, problem.cross_noise, splits=0) if len(known) else None
+    if grid is None or grid.holds(known).mean() < _MOSTLY_HELD:
+        return _SMALL_POOL_BIT
+    leads = np.resize(known[grid.holds(known)], components // 2 + 1)
+    return min(grid_cost(grid, leads) / len(leads), _DEAREST_BIT)
+
+
+def _sampled_edges(beliefs: Beliefs) -> Amounts:
+    return beliefs.edge_weights[:: len(beliefs.edge_weights) // _SAMPLED_EDGES + 1]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import Cell, Leads, ratio
-from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.toolkit.measure import weights_into
 from cutquery.algorithms.toolkit.problem import Problem
@@ -11,43 +10,47 @@ from cutquery.algorithms.toolkit.steps import Steps, together
 from cutquery.batches.arrays import Amounts, Reals
 from cutquery.batches.sets import Sets
 
+#: The most edges of one lead that a reading can tell apart.
+ALL_EDGES = 3
+
 # The simulated leads of several edges, and their most edges. More take time, and tell little more.
 _TRIALS, _MOST_EDGES = 600, 4
 # The chance of one more edge, as a share of the chance of a second; and the least that the latter is taken
 # for.
 _ONE_MORE, _LEAST_SEVERAL = 0.8, 0.1
-# The harm that three edges do a large pool, unless they differ by less than this share of their sum.
-_TRIPLE_HARM, _ALIKE = 0.2, 0.03
+# By the edges wanted, the harm that leads of two and of three do a large pool. Any other does the most, 1.
+_HARMS = {1: (0.7, 1), 2: (0, 1), ALL_EDGES: (0, 0.2)}
+# So do three edges that differ by less than this share of their sum.
+_ALIKE = 0.03
 # A weight with this share of all the chance is judged alone. Others are judged with this share on either
 # side.
 _COMMON, _REACH = 0.03, 0.04
 # A half cell needs so many leads, and one more for so many blues, whose halves take time as well as queries.
-_FEWEST_LEADS, _BLUES_A_LEAD = 4, 4000
+_FEWEST_LEADS, _BLUES_A_LEAD = 5, 4000
 # About the queries that sifting saves for each risky lead, and the share of them that must split to go on.
 _SAVED_BY_SIFTING, _LEAST_SPLITS = 1.0, 0.35
-# So many proved edges, or so many for each weight among them, stand for all. Else so many leads help out.
-_ENOUGH_EDGES, _ENOUGH_A_WEIGHT, _SAMPLED_LEADS = 50, 3, 400
 # Above the first risk a lead is sifted. Above the second it is dropped, if sifting does not split it.
-_RISKY, _HOPELESS = 0.55, 0.9
+_RISKY, _HOPELESS = 0.45, 0.9
 
 
 class Sieve:
     """Judges a lead by the simulated leads nearest to it in weight: single edges, and sums of several.
 
-    Small pools suffer from any lead with several edges. Large ones suffer only when the parts are many
-    or alike, since their addresses are then dear to tell apart.
+    Small pools suffer from any lead with several edges. Large ones suffer only when the parts are not
+    wanted, or are many or alike, since their addresses are then dear to tell apart.
     """
 
     def __init__(
-        self, problem: Problem, singles: Amounts, several: float, reader: Reader, keeps_both: bool
+        self, problem: Problem, singles: Amounts, several: float, reader: Reader, edges_wanted: int
     ) -> None:
-        self._problem, self._keeps_both = problem, keeps_both
+        self._problem, self._keeps_both = problem, edges_wanted == ALL_EDGES
         several = max(several, _LEAST_SEVERAL)
         parts = singles[problem.rng.integers(len(singles), size=(_MOST_EDGES, _TRIALS))]
         counts = 1 + problem.rng.geometric(1 - _ONE_MORE * several, _TRIALS)
         sums = (parts * (np.arange(_MOST_EDGES)[:, None] < counts)).sum(axis=0)
         are_alike = ratio(abs(parts[0] - parts[1]) + abs(parts[0] - parts[2]), sums) < _ALIKE
-        on_a_grid = np.select([counts == 2, (counts == 3) & ~are_alike], [0, _TRIPLE_HARM], 1)
+        of_two, of_three = _HARMS[edges_wanted]
+        on_a_grid = np.select([counts == 2, (counts == 3) & ~are_alike], [of_two, of_three], 1)
         harms = np.where(reader.grid_of(sums) >= 0, on_a_grid, 1)
         weights = np.concatenate((singles, sums))
         order = np.argsort(weights, kind="stable")
@@ -78,7 +81,7 @@ class Sieve:
         risks = self.risk(leads.weights)
         risky, stays, moved = np.flatnonzero(risks > _RISKY), risks < _HOPELESS, []
         for bit in range(leads.cell.address_bits):
-            if len(risky) < 3 * least or _SAVED_BY_SIFTING * len(risky) < round_price(self._problem):
+            if len(risky) < 3 * least or _SAVED_BY_SIFTING * len(risky) < self._problem.round_price:
                 break
             half, reds = Cell(leads.cell.half(bit)), leads.reds[risky]
             inside = yield from weights_into(self._problem, Sets.singletons(reds), half.whole)
@@ -97,11 +100,3 @@ class Sieve:
                 break
         sifted = yield from together(self.sift(part) for part in moved if len(part))
         return [leads.take(stays), *(part for parts in sifted for part in parts if len(part) >= least)]
-
-
-def likely_singles(edge_weights: Amounts, leads: Leads, several: float) -> Amounts:
-    """A sample of single edges' weights. While those proved are few and differ, light leads stand in."""
-    if len(edge_weights) >= min(_ENOUGH_EDGES, _ENOUGH_A_WEIGHT * len(np.unique(edge_weights))):
-        return edge_weights
-    weights = np.sort(leads.weights[:_SAMPLED_LEADS])
-    return np.concatenate((edge_weights, weights[: int(len(weights) * (1 - several))]))

@@ -3,12 +3,12 @@
 import numpy as np
 
 from cutquery.algorithms.auto.leads import Leads, bits_of, ratio
-from cutquery.algorithms.auto.pace import round_price
 from cutquery.algorithms.auto.pool_sizes import seating
 from cutquery.algorithms.toolkit.measure import union_cuts
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Amounts, Flags, Indices, Reals, offsets
+from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
@@ -22,6 +22,9 @@ _SAVED_BY_WAITING = 0.5
 _LOWER_SHARE = 0.55
 # A lead that has given this many surprises is the first suspect for the next.
 _SUSPECT = 2
+# A pool is asked alone if more than this share of its sums match nothing. So is one with any such sum, where
+# pools are expected to hold more than so many edges.
+_MOSTLY_UNMATCHED, _OFTEN_LINKED = 0.7, 0.15
 
 
 def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int) -> Steps[Reals]:
@@ -34,6 +37,7 @@ def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int
     seats = seating(len(leads), pool_size)
     pools = _Pools(problem, leads, seats)
     sums = yield from pools.weigh_all(bases)
+    yield from pools.take_off_inner_edges(sums, len(bases))
     shares = np.zeros((len(leads) + 1, len(bases)))
     while True:
         pools.match(sums)
@@ -61,7 +65,7 @@ class _Pools:
         self._parts[:, :, -1] = self._weights
         #: For each seat, how often its own sum was one that its parts did not make.
         self._surprises = np.zeros(seats.shape, np.int64)
-        self._has_inner_edge = np.ones(len(seats), bool)
+        self._has_inner_edge = np.zeros(len(seats), bool)
 
     def weigh_all(self, bases: Sets) -> Steps[np.ndarray]:
         count = len(self._seats)
@@ -71,11 +75,32 @@ class _Pools:
         sums["seats"], sums["matches"] = ((self._seats >= 0) @ self._bits)[sums["pool"]], _UNCOUNTED
         pools = self._members(np.arange(count), sums["seats"][:count])
         base_cuts, cuts, unions = yield from union_cuts(
-            self._problem, bases, pools, sums["base"], sums["pool"]
+            self._problem, bases, pools, sums["base"], sums["pool"], self._has_inner_edge
         )
-        self._has_inner_edge = pools.sums(self._problem.degrees) - cuts > self._problem.cross_noise
         sums["total"] = (base_cuts[sums["base"]] + cuts[sums["pool"]] - unions) // 2
         return sums
+
+    def take_off_inner_edges(self, sums: np.ndarray, bases: int) -> Steps[None]:
+        """An edge inside a pool adds its weight to every sum. So one whose sums match is not asked alone."""
+        self._count_matches(sums)
+        problem, pool, count = self._problem, sums["pool"], len(self._seats)
+        allowed = _MOSTLY_UNMATCHED * bases if self._inner_edges_expected() < _OFTEN_LINKED else 0
+        is_asked = np.bincount(pool, sums["matches"] == 0, count) > allowed
+        is_asked[pool[sums["total"] > self._weights.sum(axis=1)[pool] + problem.cross_noise]] = True
+        asked = np.flatnonzero(is_asked)
+        members, inner = self._members(asked, sums["seats"][asked]), np.zeros(count, self._weights.dtype)
+        inner[asked] = (members.sums(problem.degrees) - (yield Batch.of(members))) // 2
+        self._has_inner_edge = inner > problem.noise
+        is_changed = self._has_inner_edge[pool]
+        sums["total"][is_changed] -= inner[pool[is_changed]]
+        sums["matches"][is_changed] = _UNCOUNTED
+
+    def _inner_edges_expected(self) -> float:
+        """In one pool, if edges end at random and weigh like the leads."""
+        degrees = self._problem.degrees
+        own, pools = degrees[self._leads.reds].sum(), len(self._seats)
+        edges_of_pool = ratio(own, self._leads.weights.sum()) * len(self._leads) / pools
+        return float(edges_of_pool * ratio(own, degrees.sum()) / pools / 2)
 
     def match(self, sums: np.ndarray) -> None:
         """Count the matches of new sums. A lone red's sum that has none shows how its weight splits."""
@@ -136,7 +161,7 @@ class _Pools:
         is_followed = (sums["base"] == (best % bases)[sums["pool"]]) | has_too_many_parts
         is_next = np.where((best < no_rank)[sums["pool"]], is_unmatched & is_followed, is_open)
         saving = _SAVED_BY_WAITING * (is_open.sum() - is_next.sum())
-        return np.asarray(is_next if saving > round_price(self._problem) else is_open)
+        return np.asarray(is_next if saving > self._problem.round_price else is_open)
 
     def _suspects(self, sums: np.ndarray, surprises: int) -> Indices:
         """Each sum's seats that have given at least so many surprises."""

@@ -1,6 +1,7 @@
 """Before each phase: which components are closed, and which members are likely to lead out of the rest."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,13 +44,18 @@ class Outlook:
     edges: Reals
     outward: Reals
 
+    @cached_property
+    def masses(self) -> Reals:
+        """For each group, about how many edges its members have left."""
+        return self.groups.sums(self.edges)
+
 
 class Survey:
     """A component's cut costs a query, and is asked only where components tend to hide edges inside."""
 
     def __init__(self, problem: Problem, frontier: Frontier, beliefs: Beliefs) -> None:
         self._problem, self._frontier, self._beliefs = problem, frontier, beliefs
-        self._mostly_inward = Rate(0.5, 1)
+        self._mostly_inward = Rate(0.25, 1)
         #: Former components, each with the part of its members' unexplained weight that lies inside it.
         self._blocks: list[tuple[Sets, Amounts]] = []
 
@@ -70,7 +76,7 @@ class Survey:
 
         members, owners = groups.members, groups.owners
         edges, outward = np.zeros(problem.n), np.zeros(problem.n)
-        edges[members] = self._beliefs.degrees.edges(problem.found.unexplained[members])
+        edges[members] = self._beliefs.edges_left(members)
         patience = np.where(is_small, _PATIENCE_IF_SMALL, _PATIENCE)[owners]
         likely = edges[members] * patience / (patience + self._beliefs.missed[members])
         totals = np.maximum(shares * groups.sums(edges), 1)
@@ -90,23 +96,26 @@ class Survey:
 
     def _outward_shares(self, groups: Sets, may_hide: Flags) -> Steps[Reals]:
         """The share of each group's unexplained weight that leaves its component, or NaN if not asked."""
-        missed = groups.sums(self._beliefs.missed)
+        missed, shares = groups.sums(self._beliefs.missed), np.full(len(groups), np.nan)
         is_sampled = self._problem.rng.random(len(groups)) < min(_SAMPLED / len(groups), _SAMPLED_SHARE)
         is_likely = (groups.sizes >= _MANY_MEMBERS) | (missed >= 1)
-        is_likely &= self._mostly_inward.value > _OFTEN_INWARD
-        asked = np.flatnonzero(
-            may_hide & (is_sampled | is_likely | (missed > _MISSES_A_MEMBER * groups.sizes))
-        )
-        chosen = groups.take(asked)
-        leaving = yield from cuts(self._problem, self._frontier.whole_components(chosen))
-        unexplained = chosen.sums(self._problem.found.unexplained)
-        shares = np.full(len(groups), np.nan)
-        outward = ratio(np.minimum(leaving, unexplained), unexplained)
-        shares[asked] = np.where(leaving > 0, np.maximum(outward, np.finfo(float).eps), 0)
+        is_due = is_sampled | (missed > _MISSES_A_MEMBER * groups.sizes)
+        # The first answers may show that the likely ones are worth asking after all.
+        for _ in range(2):
+            is_due |= is_likely & (self._mostly_inward.value > _OFTEN_INWARD)
+            asked = np.flatnonzero(may_hide & is_due & np.isnan(shares))
+            shares[asked] = yield from self._ask_shares(groups.take(asked))
+        return shares
 
-        is_inward = shares[asked] < 0.5
-        self._mostly_inward.note(is_inward.sum(), len(asked))
-        self._frontier.retire(chosen.take(np.flatnonzero(leaving == 0)).members)
-        kept = np.flatnonzero(is_inward & (leaving > 0) & (chosen.sizes < _LARGEST_BLOCK))
-        self._blocks.append((chosen.take(kept), (unexplained - leaving)[kept]))
+    def _ask_shares(self, groups: Sets) -> Steps[Reals]:
+        leaving = yield from cuts(self._problem, self._frontier.whole_components(groups))
+        unexplained = groups.sums(self._problem.found.unexplained)
+        outward = ratio(np.minimum(leaving, unexplained), unexplained)
+        shares = np.where(leaving > 0, np.maximum(outward, np.finfo(float).eps), 0)
+
+        is_inward = shares < 0.5
+        self._mostly_inward.note(is_inward.sum(), len(groups))
+        self._frontier.retire(groups.take(np.flatnonzero(leaving == 0)).members)
+        kept = np.flatnonzero(is_inward & (leaving > 0) & (groups.sizes < _LARGEST_BLOCK))
+        self._blocks.append((groups.take(kept), (unexplained - leaving)[kept]))
         return shares

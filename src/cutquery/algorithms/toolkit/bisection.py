@@ -21,17 +21,16 @@ def bisect(
     first: Indices,
     end: Indices,
     weights: Amounts,
-    round_price: float = 0,
 ) -> Steps[tuple[Indices, Amounts]]:
     """For each i, a vertex of `order[first[i]:end[i]]` joined to `anchors[anchor[i]]`, and by what weight.
 
     `weights[i]` is the positive weight between the anchor and the whole range. Searches of one range
     share its halves, so a halving costs little more than one query. Quarters take two queries more than two
-    halvings, and one round less, so they are asked while that comes to less than `round_price`.
+    halvings, and one round less, so they are asked while that comes to less than a round's price.
     """
     first, end, weights = first.copy(), end.copy(), weights.copy()
     while len(open_ := np.flatnonzero(end - first > 1)):
-        ways = 4 if 2 * len(open_) <= round_price else 2
+        ways = 4 if 2 * len(open_) <= problem.round_price else 2
         bounds = first[open_, None] + (end - first)[open_, None] * np.arange(ways + 1) // ways
         # The last piece is not asked: it has whatever the others have not.
         search, piece = np.nonzero(np.diff(bounds)[:, :-1])
@@ -125,9 +124,9 @@ def _halves(scopes: Sets, bit: int, sides: Flags) -> Sets:
 
 
 def find_members(
-    problem: Problem, groups: Sets, target: Sets, weights: Amounts, round_price: float = 0
+    problem: Problem, groups: Sets, target: Sets, weights: Amounts
 ) -> Steps[tuple[Indices, Amounts]]:
     """In each group, a member joined to the one set of `target`, into which the group has that weight."""
     anchor = np.zeros(len(groups), np.int64)
     first, end = groups.starts[:-1], groups.starts[1:]
-    return (yield from bisect(problem, target, anchor, groups.members, first, end, weights, round_price))
+    return (yield from bisect(problem, target, anchor, groups.members, first, end, weights))

@@ -37,6 +37,8 @@ class Problem:
     noise_at_zero: int | None = None
     #: The queries that a method may spend, degrees included, before it must have edges to show for them.
     unproved_budget: float = math.inf
+    #: The queries that a step must save to be worth a round of its own.
+    round_price: float = 0
 
     @property
     def n(self) -> int:

@@ -1,0 +1,41 @@
+"""The order in which the live vertices turn blue. A cell is a prefix of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutquery.algorithms.auto.survey import Outlook
+from cutquery.batches.arrays import Flags, Indices
+
+# A component is large if it has this many times the mean of edges left.
+_LARGE = 1.5
+# A large component's members turn blue this many times as soon, and as if they had at least this share of
+# the usual edges.
+_LARGE_PULL, _LEAST_EDGES = 3, 0.7
+
+
+class BlueOrder(NamedTuple):
+    blues: Indices
+    #: For each group, the place of its first member in the order. It is red for any prefix up to there.
+    first_turns: Indices
+
+
+def blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float, goes_last: Flags) -> BlueOrder:
+    """Small components go whole, and sooner if their members have many edges.
+
+    Large ones go early, since each keeps only one red from hunting. Their members go one by one, so that a
+    red whose neighbours all lie in one of them still has few in the cell.
+    """
+    groups, masses = outlook.groups, outlook.masses
+    clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
+    is_large = masses >= _LARGE * masses.mean()
+    is_large[outlook.largest] = True
+    goes_alone = np.repeat(is_large & ~goes_last, groups.sizes)
+    edges = outlook.edges[groups.members[goes_alone]]
+    above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
+    rates = _LARGE_PULL * np.maximum(edges, _LEAST_EDGES * edges.mean()) ** hub_pull * above_mean
+    clocks[goes_alone] = rng.random(len(edges)) / rates
+    order = np.argsort(clocks + clocks.max() * np.repeat(goes_last, groups.sizes))
+    turns = np.empty_like(order)
+    turns[order] = np.arange(len(order))
+    return BlueOrder(groups.members[order], np.minimum.reduceat(turns, groups.starts[:-1]))

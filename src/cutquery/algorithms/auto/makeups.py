@@ -1,0 +1,74 @@
+"""How a lead of some whole number of steps may be made of edges, and what each way puts in a half."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutquery.algorithms.auto.grids import MOST_STEPS
+from cutquery.batches.arrays import Indices, Reals
+
+# A weight that no sampled edge has is still given this share of a sample.
+_UNSEEN = 0.05
+# However sure the caller is, one edge and several each keep this chance.
+_LEAST_CHANCE = 0.01
+# The ways that are kept for a pile. More take time, and are too unlikely to settle anything.
+_MOST_WAYS = 48
+
+
+class Ways(NamedTuple):
+    """Way i has the chance `chances[i]`, and puts s steps in a random half with the chance `shares[i, s]`."""
+
+    chances: Reals
+    shares: Reals
+
+
+class Makeups:
+    """Edges weigh like `edge_steps`, and the share `several` of all leads have more than one."""
+
+    def __init__(self, edge_steps: Indices, several: float) -> None:
+        seen = np.bincount(edge_steps, minlength=MOST_STEPS + 1) + _UNSEEN
+        self._single = np.r_[0, seen[1:] / seen[1:].sum()]
+        self._odds = max(several, _LEAST_CHANCE) / max(1 - several, _LEAST_CHANCE)
+        self._triple = np.convolve(np.convolve(self._single, self._single), self._single)
+        self._ways: dict[tuple[int, ...], Ways] = {}
+
+    def of_lead(self, steps: int) -> Ways:
+        """One edge; two, with a lighter one of 1, 2, ... steps; and last, three or more."""
+        return self.of_pile((steps,))
+
+    def of_pile(self, members: tuple[int, ...]) -> Ways:
+        if members not in self._ways:
+            self._ways[members] = self._combined(members) if members[1:] else self._alone(*members)
+        return self._ways[members]
+
+    def _alone(self, steps: int) -> Ways:
+        lighter = np.arange(steps // 2 + 1)
+        orders = np.where(2 * lighter == steps, 1, 2)
+        chances = self._odds * orders * self._single[lighter] * self._single[steps - lighter]
+        chances[0] = self._single[steps]
+        shares = np.zeros((len(lighter), steps + 1))
+        for share in 0, lighter, steps - lighter, steps:
+            shares[lighter, share] += 1 / 4
+        of_more = self._odds**2 * max(self._triple[steps], _UNSEEN * chances[0] * self._odds)
+        return _with_any_share(chances, shares, of_more)
+
+    def _combined(self, members: tuple[int, ...]) -> Ways:
+        chances, by_first = joint_shares(self.of_lead(members[0]), self.of_pile(members[1:]))
+        kept = np.argsort(-chances, kind="stable")[:_MOST_WAYS]
+        of_others = max(1 - chances[kept].sum(), chances.min())
+        return _with_any_share(chances[kept], by_first[kept].sum(axis=2), of_others)
+
+
+def _with_any_share(chances: Reals, shares: Reals, chance: float) -> Ways:
+    """Add a last way, which stands for all that are not listed, and makes every share as likely."""
+    chances, width = np.r_[chances, chance], shares.shape[1]
+    return Ways(chances / chances.sum(), np.vstack((shares, np.full(width, 1 / width))))
+
+
+def joint_shares(first: Ways, rest: Ways) -> tuple[Reals, Reals]:
+    """For each way of both: its chance, and at (t, s) that of t steps in a half, s of them the first's."""
+    first_size, rest_size = first.shares.shape[1], rest.shares.shape[1]
+    joint = np.zeros((len(first.chances), len(rest.chances), first_size + rest_size - 1, first_size))
+    for share in range(first_size):
+        joint[:, :, share : share + rest_size, share] = first.shares[:, share, None, None] * rest.shares
+    return np.outer(first.chances, rest.chances).ravel(), joint.reshape(-1, *joint.shape[2:])
