@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.beliefs import Beliefs, Rate
 from cutquery.algorithms.auto.following import follow
 from cutquery.algorithms.auto.leads import Cell, Leads, ratio
 from cutquery.algorithms.auto.probes import probe
 from cutquery.algorithms.toolkit.measure import weights_into
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
-from cutquery.batches.arrays import Flags
+from cutquery.batches.arrays import Amounts, Flags, Indices
 from cutquery.batches.sets import Sets
 
 # A vertex that is likely to have fewer edges left than this is an end.
@@ -57,13 +57,21 @@ def follow_ends(problem: Problem, beliefs: Beliefs, groups: Sets) -> Steps[bool]
     if (hits := float(ratio(inside, problem.found.unexplained[ends].sum()))) < least_hits:
         return False
 
-    probed = []
-    for seekers in np.split(ends, [_SCOUTS]):
-        chances = np.full(len(seekers), hits)
-        probed.append((yield from staged("probe", probe(problem, beliefs, seekers, cell, chances))))
-    weights, extra = np.concatenate(probed), float(beliefs.edges_left(ends).mean()) - 1
+    extra = float(beliefs.edges_left(ends).mean()) - 1
+    weights = yield from staged("probe", _probe_ends(problem, beliefs, ends, cell, hits, extra))
     yield from follow(problem, beliefs, Leads(ends, weights, cell).take(weights > 0), extra, room=1)
     return True
+
+
+def _probe_ends(
+    problem: Problem, beliefs: Beliefs, ends: Indices, cell: Cell, hits: float, extra: float
+) -> Steps[Amounts]:
+    """Earlier probes tell nothing of how often ends hit in part, so a few go ahead to check the census."""
+    beliefs.partial_hits[0] = Rate(extra, _SCOUTS)
+    weights = []
+    for seekers in np.split(ends, [_SCOUTS]):
+        weights.append((yield from probe(problem, beliefs, seekers, cell, np.full(len(seekers), hits))))
+    return np.concatenate(weights)
 
 
 def _ends_among(beliefs: Beliefs, groups: Sets, least_hits: float) -> Flags | None:

@@ -8,12 +8,12 @@ from cutquery.algorithms.toolkit.steps import Meter, Steps
 from cutquery.batches.arrays import Indices
 
 # A round is worth one query for so many vertices. Fewer vertices would mean fewer rounds, and more queries.
-_VERTICES_A_QUERY = 1000
+_VERTICES_A_QUERY = 1600
 # In a huge graph, whose rounds are few for its size, a round is still worth no more than this.
 _HIGHEST_PRICE = 250
 # A run that has waited so many rounds for each bit of n pays twice as much. It grows impatient by this power,
 # up to this many times the price.
-_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 12, 5, 12
+_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 13, 8, 30
 # About how often no edge joins two reds of a reading.
 _UNLINKED = 0.25
 
