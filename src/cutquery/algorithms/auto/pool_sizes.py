@@ -1,10 +1,11 @@
-"""How large small pools can be for given weights, and who goes into which."""
+"""How large small pools can be for given weights."""
 
 import numpy as np
 
+from cutquery.algorithms.auto.dealing import deal
 from cutquery.algorithms.auto.leads import ratio
 from cutquery.algorithms.toolkit.problem import Problem
-from cutquery.batches.arrays import Amounts, Indices
+from cutquery.batches.arrays import Amounts
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
 # Wide weights would allow larger pools, but the time to match a pool's sums doubles with every second member.
@@ -27,23 +28,6 @@ _TRIAL_WEIGHTS, _TRIAL_POOLS, _TRIAL_SUMS = 200, 16, 64
 # Larger pools are not tried once this share of sums match by accident.
 _HOPELESS = 0.7
 _TINY = 1e-20
-
-
-def seating(count: int, pool_size: int) -> Indices:
-    """0..count-1 in rows of nearly equal length, padded with -1."""
-    pools = -(-count // pool_size)
-    sizes = (count + np.arange(pools)[::-1]) // pools
-    is_taken = np.arange(sizes[0]) < sizes[:, None]
-    return np.where(is_taken, is_taken.cumsum().reshape(is_taken.shape) - 1, -1)
-
-
-def deal(rng: np.random.Generator, weights: Amounts, pool_size: int) -> Indices:
-    """A seating in which each pool gets one weight from each band of sizes, so that its sums differ."""
-    seats = seating(len(weights), pool_size)
-    is_taken = seats.T >= 0
-    by_band = np.lexsort((rng.random(len(weights)), np.nonzero(is_taken)[0]))
-    seats.T[is_taken] = np.argsort(weights, kind="stable")[by_band]
-    return seats
 
 
 def best_pool_size(

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.dealing import deal
 from cutquery.algorithms.auto.grids import Grid, find_grid
 from cutquery.algorithms.auto.large_pools import grid_cost, read_large_pools
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.makeups import Makeups
-from cutquery.algorithms.auto.pool_sizes import best_pool_size, deal
+from cutquery.algorithms.auto.pool_sizes import best_pool_size
 from cutquery.algorithms.auto.small_pools import read_small_pools
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, together

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cutquery.algorithms.auto.dealing import seating
 from cutquery.algorithms.auto.leads import Leads, bits_of, ratio
-from cutquery.algorithms.auto.pool_sizes import seating
 from cutquery.algorithms.toolkit.measure import union_cuts
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
