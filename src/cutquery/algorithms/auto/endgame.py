@@ -44,6 +44,7 @@ def _join_to_cell(
     problem: Problem, beliefs: Beliefs, groups: Sets, cell: Cell, weights: Amounts
 ) -> Steps[None]:
     reds, weights = yield from find_members(problem, groups, cell.whole, weights)
+    reds, weights = reds[weights > 0], weights[weights > 0]  # inexact answers can leave a search with nothing
     if len(reds) <= _FEW_LEADS:
         yield from join(problem, reds, *(yield from find_neighbours(problem, reds, cell.blues, weights)))
         return

@@ -50,7 +50,9 @@ def clearest_part(shares: Reals, largest: Reals) -> Part:
 
     rest = np.flatnonzero(share == 0)
     least_majority = np.maximum(shares[rest], 1 - shares[rest]).min(axis=1, initial=1)
-    share[rest] = least_majority * (least_majority > _DOMINANT) * (least_majority < largest[rest])
+    # An unnoticed edge inside a pool can make a share of more than 1. A part must leave a rest.
+    is_part = (least_majority > _DOMINANT) & (least_majority < np.minimum(largest[rest], 1))
+    share[rest] = least_majority * is_part
     bits[rest] = shares[rest] > 0.5
     return Part(share, bits)
 

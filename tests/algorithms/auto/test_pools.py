@@ -1,0 +1,120 @@
+"""Piles, counted probes and pools with edges inside, against the true weights."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from algorithms.auto.bipartite import REDS, Bipartite
+
+from cutquery.algorithms.auto import large_pools
+from cutquery.algorithms.auto.addresses import join_by_address
+from cutquery.algorithms.auto.grids import Grid, promised_grid
+from cutquery.algorithms.auto.large_pools import read_large_pools
+from cutquery.algorithms.auto.leads import Cell
+from cutquery.algorithms.auto.makeups import Makeups
+from cutquery.algorithms.auto.parts import clearest_part
+from cutquery.algorithms.auto.peeling import Remainders
+from cutquery.algorithms.auto.piles import pile_up, plan_piles
+from cutquery.algorithms.auto.probes import _in_pools, probe
+from cutquery.algorithms.auto.readers import Reader
+from cutquery.algorithms.auto.small_pools import read_small_pools
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+EACH = np.arange(REDS)
+GRID = promised_grid(2)
+MAKEUPS = Makeups(np.arange(1, 9).repeat(10), several=0.02)
+PILING_READER = Reader((GRID,), 1, 0.3, {GRID: MAKEUPS})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_lead_is_in_one_pile_that_has_its_steps(seed):
+    steps = np.random.default_rng(seed).integers(1, 12, 500)
+    piles = pile_up(steps, plan_piles(steps, MAKEUPS, bases=10))
+    assert sorted(np.concatenate([rows.ravel() for rows in piles.values()])) == list(range(500))
+    assert all((steps[rows] == recipe).all() for recipe, rows in piles.items())
+    assert max(map(len, piles)) > 1
+
+
+@pytest.mark.parametrize(("several", "least_true", "most_cost"), [(0, 1, 0.85), (0.05, 0.98, 0.95)])
+def test_piles_read_the_true_shares_in_fewer_queries(several, least_true, most_cost):
+    graph = Bipartite(8, seed=1, several=several, blues=1000)
+    (_, alone), (shares, piled) = (
+        graph.solve(lambda problem, leads, m=m: read_large_pools(problem, leads, leads.cell.halves, GRID, m))
+        for m in (None, MAKEUPS)
+    )
+    assert (shares == graph.shares).all(axis=1).mean() >= least_true
+    assert piled < most_cost * alone
+
+
+@pytest.fixture
+def misread_piles(monkeypatch):
+    """Each pile's shares go to the next one, which they fit as well."""
+    unpile = large_pools.unpile
+
+    def misread(problem, reds, recipe, *rest):
+        shares = yield from unpile(problem, reds, recipe, *rest)
+        return np.roll(shares, len(recipe) > 1, axis=0)
+
+    monkeypatch.setattr(large_pools, "unpile", misread)
+
+
+def test_an_address_read_in_a_pile_is_proved_even_under_the_promise(misread_piles):
+    graph = Bipartite(8, seed=1, several=0, blues=128)
+    graph.solve(lambda problem, leads: join_by_address(problem, graph.beliefs, leads, PILING_READER), 2)
+    assert 0 < graph.true_edges_found() < REDS / 2
+
+
+@pytest.mark.parametrize("reader", [PILING_READER, Reader((Grid(anchor=4, slack=1e-5),), 8, 0.3)])
+def test_a_probe_that_is_only_a_guess_still_gives_an_upper_bound(reader, misread_piles):
+    """The cell is cut down, so that reds have a part of their weight in it."""
+    graph = Bipartite(4, seed=1, counts=np.full(REDS, 2))
+
+    def probe_half(problem, leads):
+        return _in_pools(problem, replace(leads, cell=Cell(leads.cell.blues[:50])), reader)
+
+    bounds, _ = graph.solve(probe_half, quantum=2)
+    assert (bounds >= 2 * graph.weights[:, :50].sum(axis=1))[bounds > 0].all()
+    assert (bounds > 0).sum() > REDS / 3
+
+
+@pytest.mark.parametrize("edges_among_reds", [0, 100])
+def test_counted_probes_are_exact_and_cost_less_than_one_each(edges_among_reds):
+    graph = Bipartite(1, seed=1, counts=1 + EACH % 3)
+    graph.among_reds = EACH[:edges_among_reds], EACH[:edges_among_reds] + 150
+
+    def probe_half(problem, leads):
+        return probe(problem, graph.beliefs, leads.reds, Cell(leads.cell.blues[:50]), np.ones(REDS))
+
+    weights, queries = graph.solve(probe_half, quantum=2)
+    assert (weights == 2 * graph.weights[:, :50].sum(axis=1)).all()
+    assert queries < (0.9 if edges_among_reds else 0.5) * REDS
+
+
+def read_in_tens(graph):
+    shares, queries = graph.solve(
+        lambda problem, leads: read_small_pools(problem, leads, leads.cell.halves, 10)
+    )
+    assert np.allclose(shares, graph.shares, atol=1e-9, rtol=0)
+    return queries
+
+
+@pytest.mark.parametrize("linked_pools", [0, 1, 7, 30])
+def test_only_a_small_pool_with_an_edge_inside_is_asked_alone(linked_pools):
+    graph, firsts = Bipartite(2**20, seed=1, several=0, blues=128), 10 * EACH[:linked_pools]
+    graph.among_reds = firsts, firsts + 3
+    halves, pools = 7, REDS // 10
+    assert read_in_tens(graph) == halves + halves * pools + linked_pools
+
+
+def test_a_share_of_more_than_the_whole_weight_is_no_part_to_peel():
+    """An edge inside a pool, if it goes unnoticed, is read as a part of some lead."""
+    graph = Bipartite(5, seed=1, several=0)
+    shares, largest = graph.shares, np.full(REDS, np.inf)
+    shares[:, 0] = 1.5
+
+    def peel(problem, leads):
+        return Remainders(problem, leads, shares, largest).peel(clearest_part(shares, largest))
+
+    graph.solve(peel)
+    assert graph.true_edges_found() == 0
