@@ -71,7 +71,7 @@ class Cost:
         return f"{type(self).__name__}({facts})"
 
     def _answers_kept(self, to_come: str = "the result") -> str:
-        return f"the answers are kept in the journal, and {to_come} will come when the same call resumes"
+        return f"the answers are kept in the journal, and {to_come} will come if you raise the budget"
 
     def _table(self) -> Table:
         """What was found, for `to_pandas` and for a notebook."""

@@ -112,7 +112,7 @@ def test_workers_do_not_change_the_result():
         ("forest absent.csv", "absent.csv: cannot be read"),
         ("forest .", "cannot be read"),
         ("forest pipes.csv --method best", "unknown method"),
-        ("forest pipes.csv --method deterministic", "unit"),
+        ("forest pipes.csv --method deterministic", "--weights unit"),
         ("forest pipes.csv --weights unit", "promised"),
         ("forest pipes.csv --seed -1", "--seed"),
         ("forest pipes.csv --tolerance nan", "tolerance"),
@@ -271,4 +271,6 @@ def test_a_bad_hint_file_is_named(name, text, cause):
 
 
 def test_a_stopped_run_with_a_journal_says_that_the_edges_will_come():
-    assert "the edges will come" in run("forest random.txt --max-queries 70 --journal j", status=3).stdout
+    stopped = run("forest random.txt --max-queries 70 --journal j", status=3)
+    assert "the edges will come if you raise the budget" in stopped.stdout
+    assert facts_of("forest random.txt --max-queries 7000 --journal j")["complete"]

@@ -20,7 +20,7 @@ def spanning_forest(
     """A maximal spanning forest of the hidden graph, with true weights. Chance affects only the cost.
 
     `method` is `"auto"` (fewest queries), `"fit"` (few rounds, for small graphs), `"randomized"` (the
-    paper's Theorem 1), `"deterministic"` (its Theorem 2, for unit weights) or `"search"` (binary search).
+    paper's Theorem 1.1), `"deterministic"` (its Theorem 1.2, for unit weights) or `"search"` (binary search).
     `rng` is a seed or a NumPy generator; without one a seed is drawn, and the result reports it.
     `progress` is True for a bar, or a function that is called with a `Progress` as answers arrive.
 

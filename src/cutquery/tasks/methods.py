@@ -57,5 +57,5 @@ def require_unit_weights(oracle: Oracle) -> None:
     if oracle.weights != "unit":
         raise InputError(
             "the deterministic method counts edges by their weight, so it needs the promise that each weighs "
-            "1: make the oracle with weights='unit' if that is so, or else choose another method"
+            "1: give weights='unit' (--weights unit) if that is so, or else choose another method"
         )

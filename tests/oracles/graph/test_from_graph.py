@@ -155,6 +155,14 @@ def test_what_is_no_undirected_graph_is_refused(graph, message):
         cq.Oracle.from_graph(graph)
 
 
+@pytest.mark.parametrize(("rows", "way", "weight"), [([(1, 2)], 0, 1), ([(1, 2, 3)], 1, 3)])
+def test_the_advice_for_a_list_of_edges_works(rows, way, weight):
+    with pytest.raises(cq.InputError, match="rows are edges") as refusal:
+        cq.Oracle.from_graph(rows)
+    advice = str(refusal.value).split("them: ")[1].split(" for pairs, or ")[way]
+    assert ask(cq.Oracle.from_graph(eval(advice, {"networkx": nx, "rows": rows})), [1]) == [weight]
+
+
 def test_the_advice_for_a_directed_graph_works():
     graph = nx.DiGraph([("a", "b", {"weight": 2}), ("b", "a", {"weight": 3})])
     graph.add_node("alone")

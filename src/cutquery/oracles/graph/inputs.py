@@ -81,7 +81,7 @@ def _matrix_edges(matrix: Any) -> EdgeList:
     if not sparse.issparse(matrix):
         matrix = _array(matrix)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"an adjacency matrix must be square, and this one has shape {matrix.shape}")
+        raise _not_square(f"this one has shape {matrix.shape}")
     if matrix.dtype.kind not in "biufO":
         raise InputError(f"the matrix holds {matrix.dtype} entries: convert them to real numbers")
     rows, columns, values = _sparse_entries(matrix) if sparse.issparse(matrix) else _dense_entries(matrix)
@@ -104,7 +104,14 @@ def _array(matrix: Any) -> NDArray[Any]:
     try:
         return np.asarray(matrix, object) if matrix else np.zeros((0, 0))
     except ValueError:
-        raise InputError("an adjacency matrix must be square, and these rows differ in shape") from None
+        raise _not_square("these rows differ in shape") from None
+
+
+def _not_square(fault: str) -> InputError:
+    return InputError(
+        f"an adjacency matrix must be square, and {fault}. If its rows are edges, make a graph of them: "
+        "networkx.Graph(rows) for pairs, or networkx.Graph((u, v, {'weight': w}) for u, v, w in rows)"
+    )
 
 
 def _dense_entries(matrix: NDArray[Any]) -> tuple[Any, Any, Any]:
