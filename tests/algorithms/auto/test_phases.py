@@ -62,7 +62,8 @@ def test_the_census_tells_the_ends_on_a_path_whatever_they_weigh(law):
 
 
 def test_there_is_no_census_of_wild_weights_or_from_few_edges():
-    assert take_census(Midway(*partly_known_path("powers of two")).problem) is None
+    wild = make_graph("path", "powers of two", 3000, seed=1)
+    assert take_census(Midway(wild, list(wild.edges)[:-100]).problem) is None
     graph, known = partly_known_path("small")
     assert take_census(Midway(graph, known[:20]).problem) is None
 

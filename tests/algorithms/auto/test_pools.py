@@ -74,8 +74,9 @@ def test_a_probe_that_is_only_a_guess_still_gives_an_upper_bound(reader, misread
         return _in_pools(problem, replace(leads, cell=Cell(leads.cell.blues[:50])), reader)
 
     bounds, _ = graph.solve(probe_half, quantum=2)
-    assert (bounds >= 2 * graph.weights[:, :50].sum(axis=1))[bounds > 0].all()
-    assert (bounds > 0).sum() > REDS / 3
+    true = 2 * graph.weights[:, :50].sum(axis=1)
+    assert (bounds >= true)[bounds > 0].all()
+    assert (bounds == true)[(true > 0) & (true < graph.problem.degrees[:REDS])].mean() > 0.4
 
 
 @pytest.mark.parametrize("edges_among_reds", [0, 100])
@@ -105,6 +106,12 @@ def test_only_a_small_pool_with_an_edge_inside_is_asked_alone(linked_pools):
     graph.among_reds = firsts, firsts + 3
     halves, pools = 7, REDS // 10
     assert read_in_tens(graph) == halves + halves * pools + linked_pools
+
+
+def test_splits_are_read_in_small_pools_that_all_have_edges_inside():
+    graph = Bipartite(2**30, seed=1, blues=128)
+    graph.among_reds = EACH[::2], EACH[1::2]
+    assert read_in_tens(graph) < 0.4 * graph.shares.size
 
 
 def test_a_share_of_more_than_the_whole_weight_is_no_part_to_peel():
