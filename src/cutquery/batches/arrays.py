@@ -38,12 +38,27 @@ def segment_sums(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
     return sums
 
 
-def stable_order(keys: Indices) -> Indices:
+def stable_order(keys: NDArray[np.integer[Any]]) -> Indices:
     """An argsort of keys that are not negative, in linear time: NumPy sorts 16-bit digits by counting."""
     order = np.argsort(keys.astype(np.uint16), kind="stable")
     for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
         order = order[np.argsort((keys >> shift).astype(np.uint16)[order], kind="stable")]
     return order
+
+
+def rough_order(values: Reals) -> Indices:
+    """Like `stable_order`, for reals that are not negative. Those that agree to 7 digits may tie."""
+    return stable_order(values.astype(np.float32).view(np.int32))
+
+
+def distinct(numbers: Indices) -> tuple[Indices, Indices]:
+    """The distinct ones among numbers that are not negative, ascending, and each one's place among them."""
+    order = stable_order(numbers)
+    ascending, is_first = numbers[order], np.ones(len(numbers), bool)
+    is_first[1:] = ascending[1:] != ascending[:-1]
+    places = np.empty(len(numbers), np.int64)
+    places[order] = is_first.cumsum() - 1
+    return ascending[is_first], places
 
 
 def pair_numbers(u: Indices, v: Indices, n: int) -> Indices:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutquery.batches.arrays import Indices, offsets
-from cutquery.batches.sets import Sets
+from cutquery.batches.sets import ChainedSets, Sets
 
 Codes = NDArray[np.uint32]
 CODE_BITS = 32
@@ -24,6 +24,27 @@ def parts_by_bit(whole: Indices, codes: NDArray[np.integer[Any]], count: int) ->
     if len(whole) <= _FEW_MEMBERS or count > CODE_BITS:
         return Sets.of(_part(whole, codes, bit) for bit in range(count))
     return CodedSets(whole, (codes & ((1 << count) - 1)).astype(np.uint32), count)
+
+
+def parts_by_place(whole: Indices, masks: Indices, patterns: Indices) -> Sets:
+    """Set i holds those of `whole` whose place has the bits of `patterns[i]` wherever `masks[i]` has a 1."""
+    if len(whole) <= _FEW_MEMBERS or not len(masks):
+        places = np.arange(len(whole))
+        return Sets.of(whole[places & mask == pattern] for mask, pattern in zip(masks, patterns, strict=True))
+    pages = (slice(first, first + CODE_BITS) for first in range(0, len(masks), CODE_BITS))
+    return ChainedSets([_page_by_place(whole, masks[page], patterns[page]) for page in pages])
+
+
+def _page_by_place(whole: Indices, masks: Indices, patterns: Indices) -> Sets:
+    """A place fits a pattern if its high bits do, and its low bits too."""
+
+    def codes_of(places: Indices, bits: int) -> Codes:
+        fits = (places[:, None] ^ patterns) & masks & bits == 0
+        return np.asarray(fits @ (1 << np.arange(len(masks))), np.uint32)
+
+    lows = 1 << len(whole).bit_length() // 2
+    codes = codes_of(np.arange(0, len(whole), lows), -lows)[:, None] & codes_of(np.arange(lows), lows - 1)
+    return CodedSets(whole, codes.ravel()[: len(whole)], len(masks))
 
 
 class CodedSets(Sets):

@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from cutquery.batches.arrays import Indices, indices, offsets, segment_sums, spans
+from cutquery.batches.arrays import Indices, indices, offsets, segment_sums, spans, stable_order
 
 T = TypeVar("T")
 # So many sets are picked from a chain one by one. For more, it is quicker to join the chain first.
@@ -55,7 +55,7 @@ class Sets:
     @classmethod
     def grouped(cls, members: Indices, group: Indices, count: int) -> Self:
         """Set g holds the members whose `group` is g, in their given order."""
-        return cls(offsets(np.bincount(group, minlength=count)), members[np.argsort(group, kind="stable")])
+        return cls(offsets(np.bincount(group, minlength=count)), members[stable_order(group)])
 
     @classmethod
     def by_label(cls, labels: Indices, members: Indices) -> Self:

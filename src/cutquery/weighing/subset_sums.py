@@ -11,7 +11,7 @@ MAX_COINS = 23
 _VALUE_BITS = 38
 _BEYOND_ALL = np.iinfo(np.int64).max
 # Tables this small stay in the processor's cache.
-_TABLE_ENTRIES = 1 << 16
+_TABLE_ENTRIES = 1 << 17
 _MOST_ROWS = 1 << 10
 # More buckets let fewer strays through the sieve, and take longer to clear.
 _BUCKETS_A_TOP = 32

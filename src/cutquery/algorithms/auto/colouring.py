@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutquery.algorithms.auto.survey import Outlook
-from cutquery.batches.arrays import Flags, Indices
+from cutquery.batches.arrays import Flags, Indices, rough_order
 
 # A component is large if it has this many times the mean of edges left.
 _LARGE = 1.5
@@ -35,7 +35,9 @@ def blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float, goes
     above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
     rates = _LARGE_PULL * np.maximum(edges, _LEAST_EDGES * edges.mean()) ** hub_pull * above_mean
     clocks[goes_alone] = rng.random(len(edges)) / rates
-    order = np.argsort(clocks + clocks.max() * np.repeat(goes_last, groups.sizes))
+    order = rough_order(clocks)
+    if goes_last.any():
+        order = order[np.argsort(np.repeat(goes_last, groups.sizes)[order], kind="stable")]
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))
     return BlueOrder(groups.members[order], np.minimum.reduceat(turns, groups.starts[:-1]))

@@ -21,6 +21,8 @@ _COUNTS_A_DOUBLING = 8
 # The probes learnt from at a time, and the share of the evidence that so many push out: those left to join
 # differ.
 _MOST_PROBES, _FORGOTTEN = 200, 0.6
+# A histogram rounds off so many of the 53 binary digits of a float.
+_DROPPED_BITS = 45
 # A hit with this share of the seeker's weight has it all.
 _ALL = 0.999999
 # The chance given to an outcome that the model rules out, so that a few odd vertices cannot sway it.
@@ -80,9 +82,12 @@ class DegreeModel:
         return np.asarray(np.clip(typical * sizes**power, 1, self._most))
 
     def _histogram(self, weights: Amounts) -> tuple[Reals, Indices]:
-        """The sizes to 8 binary digits, and how often each comes up."""
-        digits, exponents = np.frexp(self._sizes(weights))
-        return np.unique(np.ldexp(np.rint(digits * 256) / 256, exponents), return_counts=True)
+        """The sizes to 8 binary digits, and how often each comes up. Floats ascend with their patterns."""
+        patterns = ((self._sizes(weights).view(np.int64) >> _DROPPED_BITS - 1) + 1) >> 1
+        least = patterns.min()
+        counts = np.bincount(patterns - least)
+        seen = np.flatnonzero(counts)
+        return (seen + least << _DROPPED_BITS).view(np.float64), counts[seen]
 
     def _sizes(self, weights: Amounts) -> Reals:
         return np.maximum(ratio(weights, self._median), 1e-20)

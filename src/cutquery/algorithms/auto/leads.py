@@ -56,7 +56,8 @@ def address_of(bits: Flags) -> Indices:
 
 
 def bits_of(addresses: Indices, count: int) -> Flags:
-    return np.asarray(addresses[:, None] >> np.arange(count) & 1, bool)
+    octets = np.ascontiguousarray(addresses, "<i8").view(np.uint8).reshape(-1, 8)
+    return np.unpackbits(octets, axis=1, count=count, bitorder="little").view(bool)
 
 
 def ratio(numerators: Any, denominators: Any) -> Reals:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutquery.batches.arrays import Flags, Indices, Reals
+from cutquery.batches.arrays import Flags, Indices, Reals, indices
 
 #: Shares that differ by less than this are taken to be equal.
 SAME_SHARE = 1e-9
@@ -32,7 +32,8 @@ class Part(NamedTuple):
 
 def agreed_bits(shares: Reals) -> Indices:
     """The address bits that a lead's neighbours have in common: it has all its weight there, or none."""
-    return np.select([abs(shares) < SAME_SHARE, abs(shares - 1) < SAME_SHARE], [0, 1], UNKNOWN)
+    has_none, has_all = abs(shares) < SAME_SHARE, abs(shares - 1) < SAME_SHARE
+    return indices(has_all + np.int8(UNKNOWN) * ~(has_none | has_all))
 
 
 def clearest_part(shares: Reals, largest: Reals) -> Part:

@@ -10,6 +10,7 @@ from cutquery.algorithms.toolkit.measure import crosses, pair_weights
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Flags, Indices, Reals
+from cutquery.batches.coded import parts_by_place
 from cutquery.batches.sets import Sets
 
 # A weight bears out its guess if it is off by less than this share of the part, and of the rest.
@@ -81,7 +82,7 @@ class Remainders:
 
         lead, bit = np.nonzero(bits == UNKNOWN)
         names, quarter = np.unique(half[lead] * shares.shape[1] + bit, return_inverse=True)
-        quarters = Sets.of(_quarter(self._cell, *divmod(name, shares.shape[1])) for name in names.tolist())
+        quarters = _quarters(self._cell, *np.divmod(names, shares.shape[1]))
         order = np.argsort(quarter, kind="stable")
         inside = yield from crosses(
             self._problem, quarters, Sets.singletons(self._reds[rows]), quarter[order], lead[order]
@@ -90,7 +91,7 @@ class Remainders:
         return address_of(bits == 1)
 
 
-def _quarter(cell: Cell, half: int, bit: int) -> Indices:
-    """The blues that have the bit, and lie in the half: number 2j + s has those whose bit j is s."""
-    own_bit, side = divmod(half, 2)
-    return cell.blues[cell.has(own_bit, side) & cell.has(bit)]
+def _quarters(cell: Cell, half: Indices, bit: Indices) -> Sets:
+    """The blues that have each bit, and lie in its half: number 2j + s has those whose bit j is s."""
+    own_bit, side = np.divmod(half, 2)
+    return parts_by_place(cell.blues, 1 << own_bit | 1 << bit, side << own_bit | 1 << bit)

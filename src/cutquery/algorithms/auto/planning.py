@@ -84,6 +84,6 @@ def _plan(
     for prefix in np.unique(choices).tolist():
         hunters = reds[choices == prefix]
         if prefix == best or len(hunters) > _LEAST_SIDE_SHARE * len(reds):
-            cell = Cell(np.sort(order.blues[: sizes[prefix]]))
+            cell = Cell(np.flatnonzero(np.bincount(order.blues[: sizes[prefix]])))
             hunts.append(Hunt(cell, hunters, prefixes.shares(hunters, prefix), float(prefixes.room[prefix])))
     return hunts

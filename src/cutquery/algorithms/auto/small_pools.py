@@ -4,20 +4,23 @@ import numpy as np
 
 from cutquery.algorithms.auto.dealing import seating
 from cutquery.algorithms.auto.leads import Leads, bits_of, ratio
+from cutquery.algorithms.auto.matching import match_amounts
 from cutquery.algorithms.toolkit.measure import union_cuts
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged
-from cutquery.batches.arrays import Amounts, Flags, Indices, Reals, offsets
+from cutquery.batches.arrays import Amounts, Flags, Indices, Reals, distinct, offsets, stable_order
 from cutquery.batches.batch import Batch
 from cutquery.batches.sets import Sets
-from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
 # A lead's weight is taken to have up to so many parts.
 _PARTS = 3
+_SUBSETS = bits_of(np.arange(1 << _PARTS), _PARTS)
 # In place of a number of matches, until they are counted; and of parts, for a lone red's sum that has none.
 _UNCOUNTED = _AS_MEASURED = -1
 # About the queries that it saves to leave a sum for later, in the hope that another's split explains it.
 _SAVED_BY_WAITING = 0.5
+# So many waiting sums for each query that a round is worth leave no doubt that waiting pays.
+_MANY_WAITING = 20
 # Weights ascend in a pool, and heavy leads split more. So it is divided after this share of its seats.
 _LOWER_SHARE = 0.55
 # A lead that has given this many surprises is the first suspect for the next.
@@ -42,8 +45,9 @@ def read_small_pools(problem: Problem, leads: Leads, bases: Sets, pool_size: int
     while True:
         pools.match(sums)
         is_open = np.bincount(sums["pool"][sums["matches"] != 1], minlength=len(seats)) > 0
-        pools.write_shares(sums[~is_open[sums["pool"]]], shares)
-        sums = sums[is_open[sums["pool"]]]
+        goes_on = is_open[sums["pool"]]
+        pools.write_shares(sums.compress(~goes_on), shares)
+        sums = sums.compress(goes_on)
         if not len(sums):
             return shares[:-1]
         sums = yield from staged("repair", pools.divide(sums, bases))
@@ -60,6 +64,7 @@ class _Pools:
         self._problem, self._leads, self._seats = problem, leads, seats
         self._width = seats.shape[1]
         self._bits = 1 << np.arange(self._width)
+        self._taken = (seats >= 0) @ self._bits
         self._weights = np.where(seats >= 0, leads.weights[seats], 0)
         self._parts = np.zeros((*seats.shape, _PARTS), self._weights.dtype)
         self._parts[:, :, -1] = self._weights
@@ -72,8 +77,8 @@ class _Pools:
         fields = [(name, np.int64) for name in ("pool", "base", "seats", "matches", "parts")]
         sums = np.zeros(count * len(bases), [*fields, ("total", self._weights.dtype)])
         sums["base"], sums["pool"] = np.divmod(np.arange(len(sums)), count)
-        sums["seats"], sums["matches"] = ((self._seats >= 0) @ self._bits)[sums["pool"]], _UNCOUNTED
-        pools = self._members(np.arange(count), sums["seats"][:count])
+        sums["seats"], sums["matches"] = self._taken[sums["pool"]], _UNCOUNTED
+        pools = self._members(np.arange(count), self._taken)
         base_cuts, cuts, unions = yield from union_cuts(
             self._problem, bases, pools, sums["base"], sums["pool"], self._has_inner_edge
         )
@@ -82,7 +87,7 @@ class _Pools:
 
     def take_off_inner_edges(self, sums: np.ndarray, bases: int) -> Steps[None]:
         """An edge inside a pool adds its weight to every sum. So one whose sums match is not asked alone."""
-        self._count_matches(sums)
+        self._count_matches(sums, True)
         problem, pool, count = self._problem, sums["pool"], len(self._seats)
         allowed = _MOSTLY_UNMATCHED * bases if self._inner_edges_expected() < _OFTEN_LINKED else 0
         is_asked = np.bincount(pool, sums["matches"] == 0, count) > allowed
@@ -103,18 +108,24 @@ class _Pools:
         return float(edges_of_pool * ratio(own, degrees.sum()) / pools / 2)
 
     def match(self, sums: np.ndarray) -> None:
-        """Count the matches of new sums. A lone red's sum that has none shows how its weight splits."""
-        self._count_matches(sums)
-        is_lone = np.bitwise_count(sums["seats"]) == 1
+        """Count the matches of new sums. A lone red's sum that has none shows how its weight splits.
+
+        Whole pools' sums take longest, so where many would only wait for another split, they stay uncounted.
+        """
+        pool, is_lone = sums["pool"], np.bitwise_count(sums["seats"]) == 1
+        is_piece = is_lone | (sums["seats"] != self._taken[pool])
+        self._count_matches(sums, is_piece)
         while len(odd := np.flatnonzero(is_lone & (sums["matches"] == 0))):
-            seat_names = sums["pool"][odd] << self._width | sums["seats"][odd]
-            odd = odd[np.unique(seat_names, return_index=True)[1]]  # one at a time for each seat
+            odd = odd[np.unique(self._names(sums[odd]), return_index=True)[1]]  # one at a time for each seat
             sums["matches"][odd], sums["parts"][odd] = 1, _AS_MEASURED
             changed = self._learn_parts(sums[odd])
-            is_affected = (sums["seats"] & changed[sums["pool"]] != 0) & (sums["parts"] != _AS_MEASURED)
+            is_affected = (sums["seats"] & changed[pool] != 0) & (sums["parts"] != _AS_MEASURED)
             sums["matches"][is_affected] = _UNCOUNTED
-            self._count_matches(sums)
+            self._count_matches(sums, is_piece)
         sums["matches"][is_lone] = 1
+        is_followed = np.bincount(pool[is_piece & (sums["matches"] == 0)], minlength=len(self._seats)) > 0
+        waits = is_followed[pool] & (sums["matches"] == _UNCOUNTED)
+        self._count_matches(sums, ~waits | (waits.sum() <= _MANY_WAITING * self._problem.round_price))
 
     def _learn_parts(self, odd: np.ndarray) -> Indices:
         """The two least amounts that were seen to split off are taken for parts.
@@ -139,14 +150,14 @@ class _Pools:
     def divide(self, sums: np.ndarray, bases: Sets) -> Steps[np.ndarray]:
         """Weigh a part of some open sums, and return all sums with those replaced by their two parts."""
         is_chosen = self._worth_dividing(sums, len(bases))
-        left, right = sums[is_chosen], sums[is_chosen]
+        left, right = sums.compress(is_chosen), sums.compress(is_chosen)
         suspects = self._suspects(left, _SUSPECT) * (left["matches"] == 0)
         left["seats"] = np.where(suspects != 0, suspects & -suspects, self._lower_seats(left))
         left["total"] = yield from self._weigh(left, bases)
         right["seats"] ^= left["seats"]
         right["total"] -= left["total"]
         left["matches"] = right["matches"] = _UNCOUNTED
-        return np.concatenate((sums[~is_chosen], left, right))
+        return np.concatenate((sums.compress(~is_chosen), left, right))
 
     def _worth_dividing(self, sums: np.ndarray, bases: int) -> Flags:
         """In each pool, follow the unmatched base that has come furthest: its split may settle the others.
@@ -175,49 +186,43 @@ class _Pools:
 
     def write_shares(self, sums: np.ndarray, shares: Reals) -> None:
         """An empty seat writes to the last row."""
-        whole = np.maximum(self._weights, 1)
-        part_shares = ratio(self._parts, whole[:, :, None])
-        for seat in range(self._width):
-            here = sums[sums["seats"] >> seat & 1 == 1]
-            pool, is_held = here["pool"], bits_of(here["parts"] >> _PARTS * seat, _PARTS)
-            share = (is_held * part_shares[pool, seat]).sum(axis=1)
-            measured = np.flatnonzero(here["parts"] == _AS_MEASURED)
-            share[measured] = ratio(here["total"][measured], whole[pool[measured], seat])
-            shares[self._seats[pool, seat], here["base"]] = share
+        pools, row = distinct(sums["pool"])
+        whole = np.maximum(self._weights[pools], 1)
+        by_subset = ratio(self._parts[pools], whole[:, :, None]) @ _SUBSETS.T
+        which, seat = np.nonzero(bits_of(sums["seats"], self._width))
+        row, parts = row[which], sums["parts"][which]
+        share = by_subset[row, seat, parts >> _PARTS * seat & len(_SUBSETS) - 1]
+        measured = np.flatnonzero(parts == _AS_MEASURED)
+        share[measured] = ratio(sums["total"][which[measured]], whole[row[measured], seat[measured]])
+        shares[self._seats[pools[row], seat], sums["base"][which]] = share
+
+    def _names(self, sums: np.ndarray) -> Indices:
+        """One number for each sum's pool and seats."""
+        return np.asarray(sums["pool"] << self._width | sums["seats"])
 
     def _weigh(self, sums: np.ndarray, bases: Sets) -> Steps[Amounts]:
-        distinct, which = np.unique(sums["pool"] << self._width | sums["seats"], return_inverse=True)
-        pool, seats = np.divmod(distinct, 1 << self._width)
+        names, which = np.unique(self._names(sums), return_inverse=True)
+        pool, seats = np.divmod(names, 1 << self._width)
         members, asked = self._members(pool, seats), self._has_inner_edge[pool]
-        by_base = np.argsort(sums["base"], kind="stable")
+        by_base = stable_order(sums["base"])
         base, which = sums["base"][by_base], which[by_base]
         base_cuts, cuts, unions = yield from union_cuts(self._problem, bases, members, base, which, asked)
         totals: Amounts = np.empty_like(unions)
         totals[by_base] = (base_cuts[base] + cuts[which] - unions) // 2
         return totals
 
-    def _count_matches(self, sums: np.ndarray) -> None:
-        """Sums of the same seats share a row of coins, and rows with as many coins are matched together."""
-        new = np.flatnonzero(sums["matches"] == _UNCOUNTED)
-        names = sums["pool"][new] << self._width | sums["seats"][new]
-        by_name = np.argsort(names, kind="stable")
-        new, (distinct, row) = new[by_name], np.unique(names[by_name], return_inverse=True)
-        pool, seats = np.divmod(distinct, 1 << self._width)
-        coins = self._parts[pool] * bits_of(seats, self._width)[:, :, None]
-        coins = coins.reshape(len(pool), _PARTS * self._width)
-        counts, wholes = (coins > 0).sum(axis=1), coins.sum(axis=1)
-        sums["matches"][new], sums["parts"][new] = 2, 0  # too many coins to match are as good as ambiguous
-        for count in np.unique(counts[counts <= MAX_COINS]).tolist():
-            rows, is_case = np.flatnonzero(counts == count), counts[row] == count
-            cases, own, whole = new[is_case], np.searchsorted(rows, row[is_case]), wholes[rows]
-            places = np.nonzero(coins[rows] > 0)[1].reshape(-1, count)
-            sums["matches"][cases], subsets = match_subsets(
-                ratio(np.take_along_axis(coins[rows], places, axis=1), whole[:, None]),
-                own,
-                ratio(sums["total"][cases].clip(0, whole[own]), whole[own]),
-                ratio(2 * self._problem.cross_noise, whole)[own],
-            )
-            sums["parts"][cases] = (bits_of(subsets, count) << places[own]).sum(axis=1)
+    def _count_matches(self, sums: np.ndarray, is_due: Flags | bool) -> None:
+        """Sums of the same seats share a row of coins."""
+        if not len(new := np.flatnonzero((sums["matches"] == _UNCOUNTED) & is_due)):
+            return
+        cases = sums.take(new)
+        names, row = distinct(self._names(cases))
+        pool, seats = np.divmod(names, 1 << self._width)
+        is_seated = np.repeat(bits_of(seats, self._width), _PARTS, axis=1)
+        coins = self._parts.take(pool, axis=0).reshape(len(pool), -1) * is_seated
+        sums["matches"][new], sums["parts"][new] = match_amounts(
+            coins, row, cases["total"], 2 * self._problem.cross_noise
+        )
 
     def _members(self, pool: Indices, seats: Indices) -> Sets:
         is_seated = bits_of(seats, self._width)

@@ -11,7 +11,7 @@ from cutquery.algorithms.toolkit.frontier import Frontier
 from cutquery.algorithms.toolkit.measure import cuts
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
-from cutquery.batches.arrays import Amounts, Flags, Reals, segment_sums
+from cutquery.batches.arrays import Amounts, Flags, Reals, rough_order, segment_sums
 from cutquery.batches.sets import Sets
 
 # A larger one is seldom spent, and takes time to check after every phase.
@@ -82,8 +82,8 @@ class Survey:
         totals = np.maximum(shares * groups.sums(edges), 1)
         scale_to_totals = np.nan_to_num(totals / segment_sums(likely, groups.starts), nan=1)
         outward[members] = likely * scale_to_totals[owners]
-        rank_in_group = 1 / (2 + outward[members] * problem.rng.uniform(1, 1 + _TIE, len(members)))
-        groups = Sets(groups.starts, members[np.argsort(owners + rank_in_group)])
+        order = rough_order(outward[members] * problem.rng.uniform(1, 1 + _TIE, len(members)))[::-1]
+        groups = Sets.grouped(members[order], owners[order], len(groups))
         # A cell holds nothing more for those who have looked in it.
         best = groups.members[groups.starts[:-1]]
         for cell, lookers in self._beliefs.looks:

@@ -13,7 +13,7 @@ from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
 from cutquery.batches.arrays import Flags, Indices, Reals, indices
-from cutquery.batches.sets import Sets
+from cutquery.batches.coded import parts_by_bit
 
 # The first random half looks at so many address bits, and each later one at two more. Pairs are then ruled
 # out before all their bits are tried, which saves time in a large cell.
@@ -45,7 +45,8 @@ def pair_twins(problem: Problem, leads: Leads, shares: Reals, reader: Reader) ->
         return Pairs(indices([]), indices([]), indices([]))
 
     tables = [problem.rng.integers(2, size=1 << depth) for depth in depths.tolist()]
-    halves = Sets.of(cell.blues[np.resize(table, len(cell)) == 1] for table in tables)
+    codes = np.sum([np.resize(table << half, len(cell)) for half, table in enumerate(tables)], axis=0)
+    halves = parts_by_bit(cell.blues, codes, len(tables))
     random_shares = yield from reader.read(problem, leads.take(twins), halves)
     pairs = _pairs_that_fit(cell, _counts(shares[twins]), tables, _counts(random_shares))
     return pairs._replace(lead=twins[pairs.lead])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutquery.batches.arrays import Flags, Indices
+from cutquery.batches.arrays import Flags, Indices, distinct
 from cutquery.batches.sets import Sets
 
 # Fewer pairs than this are joined sooner one by one than all at once.
@@ -66,7 +66,7 @@ class Partition:
         ends = np.concatenate((u, v))
         while ((above := self._parent[ends]) != ends).any():
             self._parent[ends] = ends = self._parent[above]
-        roots, places = np.unique(ends, return_inverse=True)
+        roots, places = distinct(ends)
         return roots, places[: len(u)], places[len(u) :]
 
 
