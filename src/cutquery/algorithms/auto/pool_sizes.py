@@ -12,7 +12,7 @@ from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 # Only long addresses are worth the second figure.
 _LARGE_POOL, _LARGEST_POOL = 17, 17
 # In queries: what one split costs, in proofs and lost leads, when no sum of its pool gives it away.
-_UNNOTICED_SPLIT = 30
+_UNNOTICED_SPLIT = 50
 # Weights are tame up to the first deviation of their logarithms, and wild from the second.
 _TAME, _WILD = 1.3, 2.2
 # The coins that a lead of several edges adds to its pool. Tame weights give most such leads away to the

@@ -8,7 +8,9 @@ from cutquery.algorithms.auto.survey import Outlook
 from cutquery.batches.arrays import Indices, Reals
 
 # In queries: what a lead is worth. Where components are scarce it is worth more, by up to the second figure.
-_LEAD, _SCARCE_LEAD = 4.0, 2.0
+_LEAD, _SCARCE_LEAD = 3.1, 2.0
+# It is also worth so many address bits, since dear bits grow dearer in the smaller pools of later phases.
+_BITS_A_LEAD = 3.5
 # It is worth at least this many times what it costs this share of the reds, or none might gain by a probe.
 _MARGIN, _CHEAP_SHARE = 1.15, 0.25
 # What a search takes beside its bits; and what pools take beside theirs, and for each bit beside reading it.
@@ -62,7 +64,8 @@ class Prefixes:
         waste = (1 - self.room[prefixes]) * _WASTED_BITS * self._bit_cost
         splitting = (_DOUBLING + waste + _SCARCE_DOUBLING * scarcity) * doublings
         extra = self._address_cost(np.log2(sizes), splitting) - self._address_cost(usual_bits, 0)
-        worth = _LEAD * np.interp(usual_bits, [0, _DENSE_BITS], [1 / 3, 1]) + _SCARCE_LEAD * scarcity
+        usual_worth = _LEAD + _BITS_A_LEAD * self._bit_cost
+        worth = usual_worth * np.interp(usual_bits, [0, _DENSE_BITS], [1 / 3, 1]) + _SCARCE_LEAD * scarcity
         return chance, extra, worth
 
     def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
