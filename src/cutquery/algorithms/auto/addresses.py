@@ -87,8 +87,10 @@ def _peel_and_prove(
     yield from remainders.peel(guess)
     claims = remainders.claims()
     weights = yield from prove(problem, claims)
-    is_on_grid = reader.grid_of(claims.leads.weights) >= 0
-    beliefs.grid_errors.note((is_on_grid & (weights == 0)).sum(), is_on_grid.sum())
+    # The promised grid is never in doubt. What is left to prove on it is mostly bounds that were too high.
+    bounds = claims.leads.weights
+    tests_a_grid = (reader.grid_of(bounds) >= 0) & ~reader.is_promised(problem, bounds)
+    beliefs.grid_errors.note((tests_a_grid & (weights == 0)).sum(), tests_a_grid.sum())
     yield from join(problem, claims.leads.reds, claims.blues, weights)
 
 

@@ -18,8 +18,6 @@ from cutquery.algorithms.toolkit.steps import Steps, staged
 from cutquery.batches.arrays import Amounts, Flags, Indices
 from cutquery.batches.sets import Sets
 
-# A vertex that is likely to have fewer edges left than this is an end.
-_ONE_EDGE = 1.2
 # The edges of a component with more ends may well lead from one to another.
 _MOST_ENDS = 2
 # Ends are worth a phase if there are so many, and at least so many for each component.
@@ -79,7 +77,8 @@ def _ends_among(beliefs: Beliefs, groups: Sets, least_hits: float) -> Flags | No
     if beliefs.census is None:
         return None
     edges = beliefs.edges_left(groups.members)
-    has_only_ends = (np.bincount(groups.owners, edges > _ONE_EDGE) == 0) & (groups.sizes <= _MOST_ENDS)
+    ends = groups.sums(beliefs.census.is_end.astype(np.int64))
+    has_only_ends = (ends == groups.sizes) & (ends <= _MOST_ENDS)
     is_end: Flags = has_only_ends[groups.owners]
     are_many = is_end.sum() >= max(_FEWEST_ENDS, _LEAST_SHARE * len(groups))
     return is_end if are_many and edges[~is_end].sum() >= least_hits * edges.sum() else None

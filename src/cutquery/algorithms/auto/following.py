@@ -98,10 +98,10 @@ class _Pools:
         return 1 if self._room < _NO_ROOM and len(leads) > _CROWDED * len(leads.cell) else 2
 
     def _foreseen(self, count: int) -> float:
-        """Each pool is asked alone and with each half of the cell."""
+        """Each pool is asked alone and with each half of the cell. A split halves a lead's neighbours."""
         reading = (self._bits + 1) * max(count * self._reader.cost, 1)
         proof = min(count, QUERIES_A_TEST * self._bits)
-        splits = count * (self._extra + _UNFORESEEN_SPLITS)
+        splits = count * (math.log2(1 + self._extra) + _UNFORESEEN_SPLITS)
         return reading + proof + splits * (_SPLIT_ON_A_GRID if self._reader.grids else _SPLIT)
 
     def _search_cost(self, leads: Leads) -> float:
