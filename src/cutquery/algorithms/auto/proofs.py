@@ -47,7 +47,8 @@ def _prove_in_pools(problem: Problem, claims: Claims) -> Steps[Flags]:
         amounts = yield from _misplaced(problem, claims.take(group), bases, tests, is_linked)
         if not len(tests := tests[abs(amounts) > problem.likely_noise]):
             return np.bincount(group, minlength=len(claims)) > 0
-        if len(group) < _RETRIAL_QUERIES + _RETRIAL_ROUNDS * problem.round_price:
+        is_worth_a_retrial = len(group) >= _RETRIAL_QUERIES + _RETRIAL_ROUNDS * problem.round_price
+        if trial == _MOST_TRIALS - 1 or not is_worth_a_retrial:
             break
         group = group[~(yield from find_suspects(problem, claims.take(group), is_linked, trial))]
         if not len(group):
