@@ -36,7 +36,8 @@ class Prefixes:
         nearly_all = self._live - growing[growing > _LEAST_LEFT * self._live]
         sizes = np.r_[growing, np.linspace(0, self._live, _EVEN_STEPS + 1), nearly_all]
         self.sizes = np.unique(sizes[(sizes >= 1) & (sizes < self._live)].astype(np.int64))
-        self._masses = np.cumsum(outlook.edges[order.blues])[self.sizes - 1]
+        self._blue_edges = outlook.edges.take(order.blues)
+        self._masses = np.cumsum(self._blue_edges)[self.sizes - 1]
         self._elsewhere = np.maximum(outlook.masses.sum() - outlook.masses, _TINY)
         self._edges = np.maximum(outlook.outward[groups.members[groups.starts[:-1]]], 1)
         further_edges = self._further_edges(order, sampled_reds) * len(groups)
@@ -81,9 +82,8 @@ class Prefixes:
 
     def _components(self, outlook: Outlook, order: BlueOrder) -> Reals:
         """For each prefix, one over the chance that two edges into it end in the same component."""
-        edges_of_largest = np.zeros_like(outlook.edges)
-        members = outlook.groups[outlook.largest]
-        edges_of_largest[members] = outlook.edges[members]
-        largest = np.cumsum(edges_of_largest[order.blues])[self.sizes - 1] / self._masses
+        is_in_largest = np.zeros(len(outlook.edges), bool)
+        is_in_largest[outlook.groups[outlook.largest]] = True
+        largest = np.cumsum(self._blue_edges * is_in_largest.take(order.blues))[self.sizes - 1] / self._masses
         count = np.searchsorted(np.sort(order.first_turns), self.sizes)
         return np.asarray(1 / (largest**2 + (1 - largest) ** 2 / count))
