@@ -122,7 +122,7 @@ def check_at_end(problem: Problem, is_unit: bool, first_asked: Indices | None = 
         for i in np.flatnonzero(weights != problem.quantum)[:1]:
             ends = [indices(members) for members in ([u[i]], [v[i]], [u[i], v[i]])]
             yield Batch.of(Sets.of(ends))
-            raise Contradiction("weights='unit' was promised, but this edge has another weight:", ends)
+            raise Contradiction("unit weights were promised, but this edge has another weight:", ends)
     if not found.is_corroborated:
         yield from together([_check_lightest_edge(problem), _check_for_change(problem, first_asked)])
 
@@ -175,7 +175,7 @@ def _check_largest_degree(problem: Problem, order: Indices, is_unit: bool) -> No
         reason = "the first vertex has a larger cut than all the others together"
         raise Contradiction(_NO_CUT.format(reason), list(order[:4, None]))
     if is_unit and problem.quantum is not None and largest > (problem.n - 1) * problem.quantum:
-        reason = "weights='unit' was promised, but this vertex would have more edges than there are vertices:"
+        reason = "unit weights were promised, but this vertex would have more edges than there are vertices:"
         raise Contradiction(reason, [order[:1]])
 
 
