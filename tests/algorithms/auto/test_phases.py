@@ -92,7 +92,7 @@ def test_following_ends_makes_a_weighted_path_cheaper(monkeypatch):
         ("cliques", "small", "integer"),
     ],
 )
-def test_graphs_large_enough_for_ends_and_piles(shape, law, promise, monkeypatch):
+def test_graphs_large_enough_for_ends_and_stacks(shape, law, promise, monkeypatch):
     monkeypatch.setitem(WEIGHTS, "vast", lambda rng: 10**320 * rng.randint(1, 8))
     monkeypatch.setitem(
         WEIGHTS, "a few off the grid", lambda rng: 3 * rng.randint(1, 8) + (rng.random() < 0.01)

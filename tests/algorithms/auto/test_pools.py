@@ -1,4 +1,4 @@
-"""Piles, counted probes and pools with edges inside, against the true weights."""
+"""Stacks, counted probes and pools with edges inside, against the true weights."""
 
 from dataclasses import replace
 
@@ -14,10 +14,10 @@ from cutquery.algorithms.auto.leads import Cell
 from cutquery.algorithms.auto.makeups import Makeups
 from cutquery.algorithms.auto.parts import clearest_part
 from cutquery.algorithms.auto.peeling import Remainders
-from cutquery.algorithms.auto.piles import pile_up, plan_piles
 from cutquery.algorithms.auto.probes import _in_pools, probe
 from cutquery.algorithms.auto.readers import Reader
 from cutquery.algorithms.auto.small_pools import read_small_pools
+from cutquery.algorithms.auto.stacks import plan_stacks, stack_up
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -28,45 +28,45 @@ PILING_READER = Reader((GRID,), 1, 0.3, {GRID: MAKEUPS})
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_lead_is_in_one_pile_that_has_its_steps(seed):
+def test_every_lead_is_in_one_stack_that_has_its_steps(seed):
     steps = np.random.default_rng(seed).integers(1, 12, 500)
-    piles = pile_up(steps, plan_piles(steps, MAKEUPS, bases=10))
-    assert sorted(np.concatenate([rows.ravel() for rows in piles.values()])) == list(range(500))
-    assert all((steps[rows] == recipe).all() for recipe, rows in piles.items())
-    assert max(map(len, piles)) > 1
+    stacks = stack_up(steps, plan_stacks(steps, MAKEUPS, bases=10))
+    assert sorted(np.concatenate([rows.ravel() for rows in stacks.values()])) == list(range(500))
+    assert all((steps[rows] == recipe).all() for recipe, rows in stacks.items())
+    assert max(map(len, stacks)) > 1
 
 
 @pytest.mark.parametrize(("several", "least_true", "most_cost"), [(0, 1, 0.85), (0.05, 0.98, 0.95)])
-def test_piles_read_the_true_shares_in_fewer_queries(several, least_true, most_cost):
+def test_stacks_read_the_true_shares_in_fewer_queries(several, least_true, most_cost):
     graph = Bipartite(8, seed=1, several=several, blues=1000)
-    (_, alone), (shares, piled) = (
+    (_, alone), (shares, stacked) = (
         graph.solve(lambda problem, leads, m=m: read_large_pools(problem, leads, leads.cell.halves, GRID, m))
         for m in (None, MAKEUPS)
     )
     assert (shares == graph.shares).all(axis=1).mean() >= least_true
-    assert piled < most_cost * alone
+    assert stacked < most_cost * alone
 
 
 @pytest.fixture
-def misread_piles(monkeypatch):
-    """Each pile's shares go to the next one, which they fit as well."""
-    unpile = large_pools.unpile
+def misread_stacks(monkeypatch):
+    """Each stack's shares go to the next one, which they fit as well."""
+    unstack = large_pools.unstack
 
     def misread(problem, reds, recipe, *rest):
-        shares = yield from unpile(problem, reds, recipe, *rest)
+        shares = yield from unstack(problem, reds, recipe, *rest)
         return np.roll(shares, len(recipe) > 1, axis=0)
 
-    monkeypatch.setattr(large_pools, "unpile", misread)
+    monkeypatch.setattr(large_pools, "unstack", misread)
 
 
-def test_an_address_read_in_a_pile_is_proved_even_under_the_promise(misread_piles):
+def test_an_address_read_in_a_stack_is_proved_even_under_the_promise(misread_stacks):
     graph = Bipartite(8, seed=1, several=0, blues=128)
     graph.solve(lambda problem, leads: join_by_address(problem, graph.beliefs, leads, PILING_READER), 2)
     assert 0 < graph.true_edges_found() < REDS / 2
 
 
 @pytest.mark.parametrize("reader", [PILING_READER, Reader((Grid(anchor=4, slack=1e-5),), 8, 0.3)])
-def test_a_probe_that_is_only_a_guess_still_gives_an_upper_bound(reader, misread_piles):
+def test_a_probe_that_is_only_a_guess_still_gives_an_upper_bound(reader, misread_stacks):
     """The cell is cut down, so that reds have a part of their weight in it."""
     graph = Bipartite(4, seed=1, counts=np.full(REDS, 2))
 

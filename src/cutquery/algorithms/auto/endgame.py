@@ -17,8 +17,8 @@ from cutquery.batches.sets import Sets
 _WASTE = 0.7
 # An edge into a component that holds most vertices takes about so many queries for each bit of its address.
 _QUERIES_A_BIT = 1.7
-# It spells out every component's complement, which may take this many entries.
-_MOST_ENTRIES = 1e7
+# A component that does not touch the largest has its complement spelled out. That may take so many entries.
+_MOST_ENTRIES = 10**7
 # So few leads are searched. Pools could lose one, and that would take another phase.
 _FEW_LEADS = 25
 
@@ -28,7 +28,12 @@ def is_endgame(problem: Problem, groups: Sets, last_price: float) -> bool:
     has_giant = 2 * groups.sizes.max() > len(groups.members)
     saves_queries = has_giant and _QUERIES_A_BIT * len(groups.members).bit_length() < last_price
     saves_rounds = _WASTE * len(groups) <= problem.round_price
-    return bool(saves_queries or saves_rounds) and len(groups) * len(groups.members) < _MOST_ENTRIES
+    return bool(saves_queries or (saves_rounds and fits_in_memory(groups)))
+
+
+def fits_in_memory(groups: Sets) -> bool:
+    """If not, an endgame may leave some components untried."""
+    return len(groups) * len(groups.members) < _MOST_ENTRIES
 
 
 def join_all(problem: Problem, beliefs: Beliefs, groups: Sets) -> Steps[None]:
@@ -37,7 +42,8 @@ def join_all(problem: Problem, beliefs: Beliefs, groups: Sets) -> Steps[None]:
     seeking, cell = np.delete(np.arange(len(groups)), largest), Cell(np.sort(groups[largest]))
     weights = yield from weights_into(problem, groups.take(seeking), cell.whole)
     touching = _join_to_cell(problem, beliefs, groups.take(seeking[weights > 0]), cell, weights[weights > 0])
-    yield from together([touching, _join_any(problem, groups, seeking[weights == 0])])
+    others = seeking[weights == 0][: _MOST_ENTRIES // len(groups.members)]
+    yield from together([touching, _join_any(problem, groups, others)])
 
 
 def _join_to_cell(

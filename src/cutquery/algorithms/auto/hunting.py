@@ -117,7 +117,7 @@ class Hunters:
         self._seekers[hit], self._weights[hit] = found
 
     def _teach_degrees(self, reds: Indices) -> None:
-        if len(reds):
+        if len(reds) and self._beliefs.census is None:
             left, best = self._problem.found.unexplained, self._best[reds]
             hits = self._weights[reds] * (self._seekers[reds] == best)
             self._beliefs.degrees.note_probes(

@@ -8,8 +8,8 @@ from cutquery.algorithms.auto.grids import NEAR, Grid
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.makeups import Makeups
 from cutquery.algorithms.auto.pace import may_pools_be_linked
-from cutquery.algorithms.auto.piles import pile_up, plan_piles
-from cutquery.algorithms.auto.unpiling import unpile
+from cutquery.algorithms.auto.stacks import plan_stacks, stack_up
+from cutquery.algorithms.auto.unstacking import unstack
 from cutquery.algorithms.toolkit.measure import grid_crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps, staged, together
@@ -29,7 +29,7 @@ _DRIFT, _FEWEST_ROWS = 0.03, 3
 def grid_cost(grid: Grid, weights: Amounts, makeups: Makeups | None = None, bases: int = 1) -> float:
     """The queries that one base takes, when all these weights are read together against so many."""
     sample = weights[:: len(weights) // _SAMPLED_LEADS + 1]
-    plan = plan_piles(grid.whole_steps(sample), makeups, bases)
+    plan = plan_stacks(grid.whole_steps(sample), makeups, bases)
     return (rows_needed(plan.coins) + plan.doubts / (bases + 1)) * len(weights) / len(sample)
 
 
@@ -67,16 +67,16 @@ def _read(problem: Problem, leads: Leads, bases: Sets, grid: Grid, makeups: Make
     if makeups is None:
         return (yield from _weigh(problem, leads, Sets.singletons(np.arange(len(leads))), bases, grid))
     steps = grid.whole_steps(leads.weights)
-    piles = pile_up(steps, plan_piles(steps, makeups, len(bases)))
-    coins = [Sets(np.arange(0, rows.size + 1, rows.shape[1]), rows.ravel()) for rows in piles.values()]
+    stacks = stack_up(steps, plan_stacks(steps, makeups, len(bases)))
+    coins = [Sets(np.arange(0, rows.size + 1, rows.shape[1]), rows.ravel()) for rows in stacks.values()]
     sums = yield from _weigh(problem, leads, Sets.joined(coins), bases, grid)
     by_recipe = np.split(sums, np.cumsum(list(map(len, coins)))[:-1])
-    unpilings = (
-        unpile(problem, leads.reds[rows], recipe, own, bases, grid, makeups)
-        for (recipe, rows), own in zip(piles.items(), by_recipe, strict=True)
+    unstackings = (
+        unstack(problem, leads.reds[rows], recipe, own, bases, grid, makeups)
+        for (recipe, rows), own in zip(stacks.items(), by_recipe, strict=True)
     )
     counts = np.empty((len(leads), len(bases)), np.int64)
-    for rows, own in zip(piles.values(), (yield from staged("repair", together(unpilings))), strict=True):
+    for rows, own in zip(stacks.values(), (yield from staged("repair", together(unstackings))), strict=True):
         counts[rows] = own
     return counts
 

@@ -11,7 +11,7 @@ from cutquery.batches.arrays import Indices, Reals
 _UNSEEN = 0.05
 # However sure the caller is, one edge and several each keep this chance.
 _LEAST_CHANCE = 0.01
-# The ways that are kept for a pile. More take time, and are too unlikely to settle anything.
+# The ways that are kept for a stack. More take time, and are too unlikely to settle anything.
 _MOST_WAYS = 48
 
 
@@ -34,9 +34,9 @@ class Makeups:
 
     def of_lead(self, steps: int) -> Ways:
         """One edge; two, with a lighter one of 1, 2, ... steps; and last, three or more."""
-        return self.of_pile((steps,))
+        return self.of_stack((steps,))
 
-    def of_pile(self, members: tuple[int, ...]) -> Ways:
+    def of_stack(self, members: tuple[int, ...]) -> Ways:
         if members not in self._ways:
             self._ways[members] = self._combined(members) if members[1:] else self._alone(*members)
         return self._ways[members]
@@ -53,7 +53,7 @@ class Makeups:
         return _with_any_share(chances, shares, of_more)
 
     def _combined(self, members: tuple[int, ...]) -> Ways:
-        chances, by_first = joint_shares(self.of_lead(members[0]), self.of_pile(members[1:]))
+        chances, by_first = joint_shares(self.of_lead(members[0]), self.of_stack(members[1:]))
         kept = np.argsort(-chances, kind="stable")[:_MOST_WAYS]
         of_others = max(1 - chances[kept].sum(), chances.min())
         return _with_any_share(chances[kept], by_first[kept].sum(axis=2), of_others)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.cliques import join_cliques
-from cutquery.algorithms.auto.endgame import is_endgame, join_all
+from cutquery.algorithms.auto.endgame import fits_in_memory, is_endgame, join_all
 from cutquery.algorithms.auto.ends import follow_ends, most_reds
 from cutquery.algorithms.auto.following import follow
 from cutquery.algorithms.auto.hubs import join_to_hubs
@@ -64,6 +64,7 @@ def _phases(problem: Problem, meter: Meter) -> Steps[None]:
             yield from staged("search", search_phase(problem, frontier, groups))
         elif is_endgame(problem, groups, last_price):
             yield from staged("endgame", join_all(problem, beliefs, groups))
+            last_price = last_price if fits_in_memory(groups) else 0
         elif not (yield from follow_ends(problem, beliefs, groups)):
             price = yield from price_of_an_edge(problem, _phase(problem, beliefs, survey, groups))
             last_price = 0 if beliefs.surprises else price

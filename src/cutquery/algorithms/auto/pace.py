@@ -10,7 +10,7 @@ from cutquery.batches.arrays import Indices
 # A round is worth one query for so many vertices. Fewer vertices would mean fewer rounds, and more queries.
 _VERTICES_A_QUERY = 1600
 # In a huge graph, whose rounds are few for its size, a round is still worth no more than this.
-_HIGHEST_PRICE = 250
+_HIGHEST_PRICE = 100
 # A run that has waited so many rounds for each bit of n pays twice as much. It grows impatient by this power,
 # up to this many times the price.
 _PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 12, 8, 30

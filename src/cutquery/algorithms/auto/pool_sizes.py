@@ -9,8 +9,9 @@ from cutquery.batches.arrays import Amounts
 from cutquery.weighing.subset_sums import MAX_COINS, match_subsets
 
 # Wide weights would allow larger pools, but the time to match a pool's sums doubles with every second member.
-# Only long addresses are worth the second figure.
-_LARGE_POOL, _LARGEST_POOL = 17, 17
+_LARGEST_POOL = 17
+# From so many leads on, matching takes most of a run's time. Smaller pools save much, for few queries.
+_HUGE_READING, _POOL_IF_HUGE = 10_000, 15
 # In queries: what one split costs, in proofs and lost leads, when no sum of its pool gives it away.
 _UNNOTICED_SPLIT = 50
 # Weights are tame up to the first deviation of their logarithms, and wild from the second.
@@ -40,7 +41,7 @@ def best_pool_size(
     """
     if not len(weights):
         return 1, 0.0
-    largest, bases = min(max(bases, _LARGE_POOL), _LARGEST_POOL), max(bases, 1)
+    largest, bases = _LARGEST_POOL if len(weights) < _HUGE_READING else _POOL_IF_HUGE, max(bases, 1)
     wildness = _wildness(np.concatenate((weights[:_TRIAL_WEIGHTS], parts)))
     sample = _trial_weights(problem.rng, weights, parts, _WILD_PARTS * wildness * several)
     coins_a_lead = 1 + several * (_ADDED_IF_TAME + wildness * (_ADDED_IF_WILD - _ADDED_IF_TAME))

@@ -25,7 +25,7 @@ _SAMPLED_LEADS, _SAMPLED_EDGES = 400, 100
 _LEAST_HELD, _LEAST_SEVERAL = 1 / 7, 0.2
 # The queries that a split costs small pools beyond what it costs large ones.
 _SPLIT = 8
-# About the cost of a bit in small pools, and the most that it comes to on a grid once leads go in piles.
+# About the cost of a bit in small pools, and the most that it comes to on a grid once leads go in stacks.
 _SMALL_POOL_BIT, _DEAREST_BIT = 0.1, 0.4
 # A grid that holds this share of the known edges is likely to serve the next phase.
 _MOSTLY_HELD = 0.8
@@ -39,8 +39,8 @@ class Reader:
     pool_size: int
     #: The expected queries for one lead and one base.
     cost: float
-    #: For the grids whose leads go in piles, how those may be made of edges.
-    piled: dict[Grid, Makeups] = field(default_factory=dict)
+    #: For the grids whose leads go in stacks, how those may be made of edges.
+    stacked: dict[Grid, Makeups] = field(default_factory=dict)
 
     def grid_of(self, weights: Amounts) -> Indices:
         """The first grid that holds each weight, or -1."""
@@ -50,8 +50,8 @@ class Reader:
         return kinds
 
     def is_promised(self, problem: Problem, weights: Amounts) -> Flags:
-        """Which weights are read on the promised grid and in no pile, where a reading is no guess."""
-        is_sure = [grid.is_promised(problem) and grid not in self.piled for grid in self.grids]
+        """Which weights are read on the promised grid and in no stack, where a reading is no guess."""
+        is_sure = [grid.is_promised(problem) and grid not in self.stacked for grid in self.grids]
         return np.isin(self.grid_of(weights), np.flatnonzero(is_sure))
 
     def steps_of(self, weights: Amounts) -> Indices:
@@ -84,7 +84,7 @@ class Reader:
     def _read_kind(self, problem: Problem, leads: Leads, bases: Sets, kind: int) -> Steps[Reals]:
         if kind < 0:
             return read_small_pools(problem, leads, bases, self.pool_size)
-        return read_large_pools(problem, leads, bases, self.grids[kind], self.piled.get(self.grids[kind]))
+        return read_large_pools(problem, leads, bases, self.grids[kind], self.stacked.get(self.grids[kind]))
 
 
 def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: int, several: float) -> Reader:
@@ -94,22 +94,22 @@ def choose_reader(problem: Problem, beliefs: Beliefs, weights: Amounts, bases: i
     if beliefs.grid_errors.value > _MOST_GRID_ERRORS:
         return plain
     sample, singles = np.concatenate((weights[:_SAMPLED_LEADS], known)), beliefs.likely_singles(weights)
-    grids, piled, rest, cost = [], {}, weights, 0.0
+    grids, stacked, rest, cost = [], {}, weights, 0.0
     while len(rest):
         splits = max(several, _LEAST_SEVERAL) * len(rest)
         grid = find_grid(sample, rest[:_SAMPLED_LEADS], problem.cross_noise, splits)
         if grid is None or (holds := grid.holds(rest)).sum() < _LEAST_HELD * len(weights):
             break
         makeups = Makeups(grid.whole_steps(singles[grid.holds(singles)]), several)
-        alone, in_piles = grid_cost(grid, rest[holds]), grid_cost(grid, rest[holds], makeups, bases)
+        alone, in_stacks = grid_cost(grid, rest[holds]), grid_cost(grid, rest[holds], makeups, bases)
         grids.append(grid)
-        if in_piles < alone:
-            piled[grid] = makeups
-        rest, cost = rest[~holds], cost + min(alone, in_piles)
+        if in_stacks < alone:
+            stacked[grid] = makeups
+        rest, cost = rest[~holds], cost + min(alone, in_stacks)
     if not grids:
         return plain
     size, rest_cost = best_pool_size(problem, rest, known, bases, several)
-    mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights), piled)
+    mixed = Reader(tuple(grids), size, float(cost + rest_cost * len(rest)) / len(weights), stacked)
     return mixed if mixed.cost < plain.cost + _SPLIT * several / max(bases, 1) else plain
 
 

@@ -1,10 +1,10 @@
-"""From a pile's sums to its members' shares: by inference, and by a query where that leaves doubt."""
+"""From a stack's sums to its members' shares: by inference, and by a query where that leaves doubt."""
 
 import numpy as np
 
 from cutquery.algorithms.auto.grids import Grid
 from cutquery.algorithms.auto.makeups import Makeups, Ways, joint_shares
-from cutquery.algorithms.auto.piles import Recipe
+from cutquery.algorithms.auto.stacks import Recipe
 from cutquery.algorithms.toolkit.measure import crosses
 from cutquery.algorithms.toolkit.problem import Problem
 from cutquery.algorithms.toolkit.steps import Steps
@@ -17,21 +17,21 @@ _DOUBT = 0.05
 _RULED_OUT = 1e-6
 
 
-def unpile(
+def unstack(
     problem: Problem, reds: Indices, recipe: Recipe, sums: Indices, bases: Sets, grid: Grid, makeups: Makeups
 ) -> Steps[Indices]:
-    """`reds` and `sums` have a row for each pile. Returns the steps by pile, member and base."""
+    """`reds` and `sums` have a row for each stack. Returns the steps by stack, member and base."""
     shares = []
     for member, steps in enumerate(recipe[:-1]):
         rest = recipe[member + 1 :]
-        odds = _Odds(makeups.of_lead(steps), makeups.of_pile(rest), sums)
+        odds = _Odds(makeups.of_lead(steps), makeups.of_stack(rest), sums)
         shares.append((yield from _first_shares(problem, reds[:, member], bases, grid, odds)))
         sums = (sums - shares[-1]).clip(0, sum(rest))
     return np.stack([*shares, sums], axis=1)
 
 
 class _Odds:
-    """How likely each way of making up some piles is, and so each share of their first members."""
+    """How likely each way of making up some stacks is, and so each share of their first members."""
 
     def __init__(self, first: Ways, rest: Ways, sums: Indices) -> None:
         chances, joint = joint_shares(first, rest)
@@ -45,32 +45,32 @@ class _Odds:
         self._evidence = np.log(chances) + seen.reshape(-1, width) @ np.log(of_sums).T
         self.most = joint.shape[2] - 1
 
-    def likeliest(self, piles: Indices) -> tuple[Indices, Reals]:
-        """For each of these piles and each base, the likeliest share, and the chance that it is wrong."""
-        evidence = self._evidence[piles]
+    def likeliest(self, stacks: Indices) -> tuple[Indices, Reals]:
+        """For each of these stacks and each base, the likeliest share, and the chance that it is wrong."""
+        evidence = self._evidence[stacks]
         ways = np.exp(evidence - evidence.max(axis=1, keepdims=True))
         by_sum = np.tensordot(ways / ways.sum(axis=1, keepdims=True), self._given_sum, 1)
-        chances = by_sum[np.arange(len(piles))[:, None], self._sums[piles]]
+        chances = by_sum[np.arange(len(stacks))[:, None], self._sums[stacks]]
         return chances.argmax(axis=2), 1 - chances.max(axis=2)
 
-    def note(self, pile: Indices, base: Indices, shares: Indices) -> None:
-        np.add.at(self._evidence, pile, np.log(self._given_sum[:, self._sums[pile, base], shares]).T)
+    def note(self, stack: Indices, base: Indices, shares: Indices) -> None:
+        np.add.at(self._evidence, stack, np.log(self._given_sum[:, self._sums[stack, base], shares]).T)
 
 
 def _first_shares(problem: Problem, reds: Indices, bases: Sets, grid: Grid, odds: _Odds) -> Steps[Indices]:
-    """Each pile's most doubtful share goes first: it often shows the makeup, and so settles the rest."""
+    """Each stack's most doubtful share goes first: it often shows the makeup, and so settles the rest."""
     shares, doubts = odds.likeliest(np.arange(len(reds)))
     is_asked = np.zeros(shares.shape, bool)
     for is_last in False, True:
         is_wanted = (doubts > _DOUBT) & ~is_asked
         if not is_last:
             is_wanted &= np.arange(len(bases)) == doubts.argmax(axis=1, keepdims=True)
-        base, pile = np.nonzero(is_wanted.T)
-        weights = yield from crosses(problem, bases, Sets.singletons(reds), base, pile)
-        shares[pile, base] = grid.whole_steps(weights).clip(0, odds.most)
-        is_asked[pile, base] = True
-        odds.note(pile, base, shares[pile, base])
-        changed = np.unique(pile)
+        base, stack = np.nonzero(is_wanted.T)
+        weights = yield from crosses(problem, bases, Sets.singletons(reds), base, stack)
+        shares[stack, base] = grid.whole_steps(weights).clip(0, odds.most)
+        is_asked[stack, base] = True
+        odds.note(stack, base, shares[stack, base])
+        changed = np.unique(stack)
         guesses, doubts[changed] = odds.likeliest(changed)
         shares[changed] = np.where(is_asked[changed], shares[changed], guesses)
     return shares

@@ -1,4 +1,4 @@
-"""Choose leads to go on a detecting matrix as one coin: a *pile*.
+"""Choose leads to go on a detecting matrix as one coin: a *stack*.
 
 A coin on top of a slot costs the same whatever its size. So leads of 5, 6 and 8 steps can share that place,
 and their sum nearly always tells their shares.
@@ -14,7 +14,7 @@ import numpy as np
 from cutquery.algorithms.auto.makeups import Makeups
 from cutquery.batches.arrays import Indices, stable_order
 
-#: The steps of a pile's members, the heaviest first.
+#: The steps of a stack's members, the heaviest first.
 Recipe = tuple[int, ...]
 
 # A coin on top of a slot may have any size, and is priced as if it had so many bits.
@@ -28,23 +28,23 @@ _SPLIT, _UNNOTICED_SPLIT, _CONFUSION = 0.8, 60, 3
 _ASKED_IF_TANGLED = 0.5
 # A lead with less than this chance of being one edge stays alone.
 _LIKELY_SINGLE = 0.3
-# Larger piles would take more time to read than they are worth.
+# Larger stacks would take more time to read than they are worth.
 _MOST_STEPS = 40
 
 
 class Plan(NamedTuple):
-    #: How many piles to make by each recipe. A lead that stays alone is a pile of one.
+    #: How many stacks to make by each recipe. A lead that stays alone is a stack of one.
     counts: dict[Recipe, int]
     #: The queries that it will take to settle the doubts about their shares.
     doubts: float
 
     @property
     def coins(self) -> Indices:
-        """The steps of every pile."""
+        """The steps of every stack."""
         return np.repeat(list(map(sum, self.counts)), list(self.counts.values()))
 
 
-def plan_piles(steps: Indices, makeups: Makeups | None, bases: int) -> Plan:
+def plan_stacks(steps: Indices, makeups: Makeups | None, bases: int) -> Plan:
     """The heaviest leads left take in lighter ones for as long as that pays. Without `makeups`, none does."""
     left = +Counter(dict(enumerate(np.bincount(steps).tolist())))
     if makeups is None:
@@ -57,14 +57,14 @@ def plan_piles(steps: Indices, makeups: Makeups | None, bases: int) -> Plan:
     return Plan(counts, sum(count * prices.doubts(recipe) for recipe, count in counts.items()))
 
 
-def pile_up(steps: Indices, plan: Plan) -> dict[Recipe, Indices]:
-    """For each recipe, the places in `steps` of its members, with a row for each pile."""
+def stack_up(steps: Indices, plan: Plan) -> dict[Recipe, Indices]:
+    """For each recipe, the places in `steps` of its members, with a row for each stack."""
     order = stable_order(steps)
-    next_place, piles = np.searchsorted(steps[order], np.arange(steps.max() + 1)), {}
+    next_place, stacks = np.searchsorted(steps[order], np.arange(steps.max() + 1)), {}
     for recipe, count in plan.counts.items():
-        piles[recipe] = order[next_place[list(recipe)] + np.arange(count)[:, None]]
+        stacks[recipe] = order[next_place[list(recipe)] + np.arange(count)[:, None]]
         next_place[list(recipe)] += count
-    return piles
+    return stacks
 
 
 class _Prices:
