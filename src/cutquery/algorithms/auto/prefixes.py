@@ -11,8 +11,6 @@ from cutquery.batches.arrays import Indices, Reals
 _LEAD, _SCARCE_LEAD = 3.1, 2.0
 # It is also worth so many address bits, since dear bits grow dearer in the smaller pools of later phases.
 _BITS_A_LEAD = 3.5
-# It is worth at least this many times what it costs this share of the reds, or none might gain by a probe.
-_MARGIN, _CHEAP_SHARE = 1.15, 0.25
 # What a search takes beside its bits; and what pools take beside theirs, and for each bit beside reading it.
 _SEARCHED_LEAD, _POOLED_LEAD, _POOLED_BIT = 1.0, 0.7, 0.03
 # What pools take for each doubling of a lead's neighbours. Those that join nothing new also waste so many
@@ -43,19 +41,12 @@ class Prefixes:
         further_edges = self._further_edges(order, sampled_reds) * len(groups)
         #: For each prefix, about the share of the reds' further edges that would join further components.
         self.room = np.clip((self._components(outlook, order) - 1) / np.maximum(further_edges, _TINY), 0, 1)
-        chance, extra, _ = self._terms(sampled_reds, np.arange(len(self.sizes)))
-        self._least_worth = _MARGIN * np.quantile((1 / chance + extra).min(axis=1), _CHEAP_SHARE)
 
     def shares(self, reds: Indices, prefixes: Indices | int) -> Reals:
         return np.asarray(np.minimum(self._masses[prefixes] / self._elsewhere[reds], 1))
 
     def gains(self, reds: Indices, prefixes: Indices) -> Reals:
         """The queries that a probe of each red (a row) into each prefix (a column) is expected to save."""
-        chance, extra, worth = self._terms(reds, prefixes)
-        return np.asarray(chance * (np.maximum(worth, self._least_worth) - extra) - 1)
-
-    def _terms(self, reds: Indices, prefixes: Indices) -> tuple[Reals, Reals, Reals]:
-        """The chance of a lead, what its address costs beyond the usual, and what it is usually worth."""
         edges, sizes = self._edges[reds, None], self.sizes[prefixes]
         shares = self.shares(reds[:, None], prefixes)
         chance = np.maximum(hit_chance(edges, shares, sizes), _TINY)
@@ -67,7 +58,7 @@ class Prefixes:
         extra = self._address_cost(np.log2(sizes), splitting) - self._address_cost(usual_bits, 0)
         usual_worth = _LEAD + _BITS_A_LEAD * self._bit_cost
         worth = usual_worth * np.interp(usual_bits, [0, _DENSE_BITS], [1 / 3, 1]) + _SCARCE_LEAD * scarcity
-        return chance, extra, worth
+        return np.asarray(chance * (worth - extra) - 1)
 
     def _address_cost(self, bits: Reals, splitting: Reals | int) -> Reals:
         """By binary search or through pools, whichever is cheaper."""
