@@ -20,9 +20,6 @@ _FEW_LEADS = 40
 _UNFORESEEN_SPLITS, _SPLIT, _SPLIT_ON_A_GRID = 0.15, 3.0, 1.5
 # About the rounds that pools take from end to end.
 _POOLED_ROUNDS = 5
-# Pools that may cost more than this share of a search are first tried, on so many leads or this share of
-# them.
-_SURE, _TRIAL_LEADS, _TRIAL_SHARE = 0.7, 48, 0.1
 # So many leads count as one trial of how pools fare, since those of a pool fare alike.
 _LEADS_A_TRIAL = 5
 # What was expected of the leads counts as much as the weights of so many. They show at least this extra.
@@ -41,10 +38,6 @@ def follow(problem: Problem, beliefs: Beliefs, leads: Leads, extra: float, room:
         yield from join_by_search(problem, leads)
         return
     pools = _Pools(problem, beliefs, leads, _extra_by_weight(beliefs, leads, extra), room)
-    if len(leads) > 3 * _TRIAL_LEADS and pools.are_in_doubt(leads):
-        is_trial = np.arange(len(leads)) < max(_TRIAL_LEADS, _TRIAL_SHARE * len(leads))
-        yield from pools.follow(leads.take(is_trial))
-        leads = leads.take(~is_trial)
     yield from pools.follow(leads) if pools.pay_for(leads) else join_by_search(problem, leads)
 
 
@@ -67,10 +60,6 @@ class _Pools:
 
     def pay_for(self, leads: Leads) -> bool:
         return self._foreseen(len(leads)) * self._beliefs.overrun.value < self._search_cost(leads)
-
-    def are_in_doubt(self, leads: Leads) -> bool:
-        foreseen, search = self._foreseen(len(leads)), self._search_cost(leads)
-        return foreseen < search and foreseen * self._beliefs.overrun.value > _SURE * search
 
     def follow(self, leads: Leads) -> Steps[None]:
         meter, found = Meter(), self._problem.found
