@@ -23,7 +23,7 @@ _LIKE_JOINS_LIKE, _HUB_PULLS = [0.55, 0.85], [0, 2]
 _REMEMBERED_TRIALS, _REMEMBERED_CELLS = 30, 7
 # A phase that was to have so many hits mostly missed with less than the first share of them, and hit well
 # with more than the second.
-_ENOUGH_TO_TELL, _MOSTLY_MISSED, _HIT_WELL = 5, 0.3, 0.7
+_ENOUGH_TO_TELL, MOSTLY_MISSED, _HIT_WELL = 5, 0.3, 0.7
 # So many proved edges, or so many for each weight among them, stand for all. Else so many leads help out.
 _ENOUGH_EDGES, _ENOUGH_A_WEIGHT, _SAMPLED_LEADS = 150, 15, 400
 
@@ -94,7 +94,7 @@ class Beliefs:
         """Look elsewhere after a phase that mostly missed, and stay there for as long as probes hit."""
         fared = self._hits / max(self._expected_hits, 1e-9)
         self.are_apart = self._expected_hits >= _ENOUGH_TO_TELL and (
-            fared > _HIT_WELL if self.are_apart else fared < _MOSTLY_MISSED
+            fared > _HIT_WELL if self.are_apart else fared < MOSTLY_MISSED
         )
         self._hits = self._expected_hits = 0
 

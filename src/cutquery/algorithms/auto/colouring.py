@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutquery.algorithms.auto.beliefs import Beliefs
 from cutquery.algorithms.auto.survey import Outlook
 from cutquery.batches.arrays import Flags, Indices, rough_order
 
-# A component is large if it has this many times the mean of edges left.
+# A component is large if it has this many times the mean of members, and of edges left.
 _LARGE = 1.5
 # A large component's members turn blue this many times as soon, and as if they had at least this share of
 # the usual edges.
@@ -20,20 +21,23 @@ class BlueOrder(NamedTuple):
     first_turns: Indices
 
 
-def blue_order(rng: np.random.Generator, outlook: Outlook, hub_pull: float, goes_last: Flags) -> BlueOrder:
+def blue_order(rng: np.random.Generator, outlook: Outlook, beliefs: Beliefs, goes_last: Flags) -> BlueOrder:
     """Small components go whole, and sooner if their members have many edges.
 
     Large ones go early, since each keeps only one red from hunting. Their members go one by one, so that a
     red whose neighbours all lie in one of them still has few in the cell.
     """
     groups, masses = outlook.groups, outlook.masses
-    clocks = np.repeat(rng.exponential(size=len(groups)) / (masses / groups.sizes) ** hub_pull, groups.sizes)
-    is_large = masses >= _LARGE * masses.mean()
+    clocks = np.repeat(
+        rng.exponential(size=len(groups)) / (masses / groups.sizes) ** beliefs.hub_pull, groups.sizes
+    )
+    is_large = (masses >= _LARGE * masses.mean()) & (groups.sizes >= _LARGE * groups.sizes.mean())
+    is_large &= not beliefs.are_apart
     is_large[outlook.largest] = True
     goes_alone = np.repeat(is_large & ~goes_last, groups.sizes)
     edges = outlook.edges[groups.members[goes_alone]]
     above_mean = np.maximum(edges * len(clocks) / masses.sum(), 1)
-    rates = _LARGE_PULL * np.maximum(edges, _LEAST_EDGES * edges.mean()) ** hub_pull * above_mean
+    rates = _LARGE_PULL * np.maximum(edges, _LEAST_EDGES * edges.mean()) ** beliefs.hub_pull * above_mean
     clocks[goes_alone] = rng.random(len(edges)) / rates
     order = rough_order(clocks)
     if goes_last.any():

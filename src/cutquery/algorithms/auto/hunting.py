@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutquery.algorithms.auto.beliefs import Beliefs
+from cutquery.algorithms.auto.beliefs import MOSTLY_MISSED, Beliefs
 from cutquery.algorithms.auto.degrees import hit_chance
 from cutquery.algorithms.auto.leads import Leads
 from cutquery.algorithms.auto.planning import Hunt
@@ -75,13 +75,15 @@ class Hunters:
             return False
         scouts, self._telling = np.split(self._telling, [count])
         chances = yield from self._try_members(scouts)
-        excess_hits, variance = ((self._weights[scouts] > 0) - chances).sum(), (chances * (1 - chances)).sum()
+        hits = (self._weights[scouts] > 0).sum()
+        excess_hits, variance = hits - chances.sum(), (chances * (1 - chances)).sum()
         before = self._beliefs.edges_left(self._best)
         self._teach_degrees(scouts)
         shift = np.log(self._beliefs.edges_left(self._best) / before).mean()
         is_far_off = abs(excess_hits) > _SURPRISING_HITS * np.sqrt(variance + 1)
-        # Probes do not change a census, so the new plan would be the old one.
-        could_plan_better = len(self._cell) > 1 and self._beliefs.census is None
+        # Probes do not change a census. The new plan then differs only if they mostly missed.
+        mostly_missed = hits < MOSTLY_MISSED * chances.sum()
+        could_plan_better = len(self._cell) > 1 and (self._beliefs.census is None or mostly_missed)
         return bool(is_far_off or abs(shift) > _SURPRISING_SHIFT) and could_plan_better
 
     def _try_members(self, reds: Indices) -> Steps[Reals]:

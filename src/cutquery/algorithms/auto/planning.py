@@ -62,7 +62,7 @@ def _plan(
 
     A red with many edges may look in a shorter prefix, where it has about one neighbour.
     """
-    order = blue_order(rng, outlook, beliefs.hub_pull, goes_last)
+    order = blue_order(rng, outlook, beliefs, goes_last)
     lookers = rng.permutation(np.flatnonzero(may_look))
     sample = lookers[:_SAMPLED_GROUPS]
     prefixes = Prefixes(outlook, order, sample, beliefs.bit_cost)
