@@ -28,7 +28,7 @@ _LEAST_HITS, _HITS_A_BIT_COST = 0.15, 1.4
 _SCOUTS = 30
 # A graph is like a path if it has so many vertices, nearly all still alone; if most have fewer edges than
 # this; and if the variance of their weights is below this share of the squared mean.
-_FEWEST_VERTICES, _ALONE, _PATH_EDGES, _PATH_VARIANCE = 2000, 0.9, 2.8, 0.28
+_FEWEST_VERTICES, _ALONE, _PATH_EDGES, _PATH_VARIANCE = 2000, 0.9, 3.3, 0.28
 # Then this share of them hunt first, plus so many times the cost of a bit: dear bits need large pools.
 _SEEDS, _SEEDS_A_BIT_COST = 0.05, 0.8
 

@@ -17,9 +17,11 @@ from cutquery.algorithms.toolkit.steps import Meter, Steps, staged, together
 _FEW_LEADS = 40
 # The further neighbours that a lead has beyond those expected, and the queries that each costs small pools
 # and large ones.
-_UNFORESEEN_SPLITS, _SPLIT, _SPLIT_ON_A_GRID = 0.15, 3.0, 1.5
+_UNFORESEEN_SPLITS, _SPLIT, _SPLIT_ON_A_GRID = 0.15, 2.2, 1.5
 # About the rounds that pools take from end to end.
 _POOLED_ROUNDS = 5
+# About the queries that it takes to find a lead again.
+_LOST_LEAD = 5
 # So many leads count as one trial of how pools fare, since those of a pool fare alike.
 _LEADS_A_TRIAL = 5
 # What was expected of the leads counts as much as the weights of so many. They show at least this extra.
@@ -66,7 +68,7 @@ class _Pools:
         unexplained = found.unexplained[leads.reds]
         yield from meter.watching(self._sift_and_read(leads))
         lost = (found.unexplained[leads.reds] == unexplained).sum()
-        overrun = (meter.queries + self._bits * lost) / self._foreseen(len(leads))
+        overrun = (meter.queries + min(self._bits, _LOST_LEAD) * lost) / self._foreseen(len(leads))
         trials = len(leads) / _LEADS_A_TRIAL
         self._beliefs.overrun.note(overrun * trials, trials)
 

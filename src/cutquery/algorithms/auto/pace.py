@@ -13,7 +13,7 @@ _VERTICES_A_QUERY = 1600
 _HIGHEST_PRICE = 100
 # A run that has waited so many rounds for each bit of n pays twice as much. It grows impatient by this power,
 # up to this many times the price.
-_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 12, 8, 30
+_PATIENCE, _IMPATIENCE, _MOST_IMPATIENT = 12.5, 8, 30
 # About how often no edge joins two reds of a reading.
 _UNLINKED = 0.25
 

@@ -16,7 +16,7 @@ from cutquery.batches.arrays import Flags, Indices, Reals
 _SAMPLED_GROUPS = 2000
 # A second cell saves rounds but breaks up the pools. For each red it costs so many queries, and so many more
 # times the share of vertices that are still components.
-_SIDE_COST, _SIDE_COST_EARLY = 0.2, 4
+_SIDE_COST, _SIDE_COST_EARLY = 0.2, 5
 # The side cells offered are the main one halved so many times. Each needs this share of the reds.
 _SIDE_HALVINGS, _LEAST_SIDE_SHARE = np.arange(0, 10, 2), 1 / 32
 # Where no red gains, those probe that lose at most so many queries more than the best.
