@@ -141,5 +141,6 @@ def start_up() -> Table:
 
 
 if __name__ == "__main__":
-    tables = [suite, shapes, weights, lifelike, labels, growth, scale, times, start_up]
+    # `scale` goes first, since a child process starts with the peak memory of its parent.
+    tables = [scale, suite, shapes, weights, lifelike, labels, growth, times, start_up]
     rewrite(DOCS / "benchmarks.md", tables, sys.argv[1:])

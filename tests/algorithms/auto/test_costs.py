@@ -15,21 +15,24 @@ def run(shape, weights, n=N, method="auto", seed=1, **options):
 
 
 CEILINGS = {
-    ("path", "unit"): 6.3,
-    ("tree", "wide"): 3.7,
-    ("grid", "unit"): 7.5,
-    ("grid", "small"): 8.2,
-    ("random3", "mid"): 5.4,
-    ("random10", "wide"): 5.3,
-    ("random10", "nearly-equal"): 7.0,
-    ("random100", "unit"): 5.7,
-    ("powerlaw", "small"): 7.7,
-    ("cliques", "wide"): 5.1,
-    ("tiny", "decimal"): 4.6,
-    ("geometric", "float"): 6.4,
-    ("ladder", "heavy-tailed"): 9.1,
-    ("teams", "shared"): 7.6,
-    ("hubs", "traffic"): 7.2,
+    ("path", "unit"): 5.9,
+    ("path", "wide"): 3.4,
+    ("tree", "unit"): 4.8,
+    ("tree", "wide"): 3.5,
+    ("grid", "unit"): 6.9,
+    ("grid", "small"): 7.1,
+    ("random3", "mid"): 5.3,
+    ("random10", "small"): 6.7,
+    ("random10", "wide"): 5.1,
+    ("random10", "nearly-equal"): 6.8,
+    ("random100", "unit"): 5.5,
+    ("powerlaw", "small"): 6.8,
+    ("cliques", "wide"): 4.8,
+    ("tiny", "decimal"): 4.5,
+    ("geometric", "float"): 5.9,
+    ("ladder", "heavy-tailed"): 8.8,
+    ("teams", "shared"): 7.0,
+    ("hubs", "traffic"): 6.8,
 }
 
 
@@ -38,7 +41,11 @@ def test_queries_a_vertex_and_rounds():
     of_ceiling = {case: row.queries / N / CEILINGS[case] for case, row in rows.items()}
     assert {case: share for case, share in of_ceiling.items() if share > 1} == {}
     assert geometric_mean(of_ceiling.values()) < 0.97
-    assert max(row.rounds for row in rows.values()) < 360
+    assert max(row.rounds for row in rows.values()) < 320
+
+
+def test_dense_parts_do_not_keep_a_path_between_them_from_being_joined():
+    assert run("barbell", "unit", n=4096, seed=2).queries < 8 * 4096
 
 
 @pytest.mark.parametrize("shape", ["star", "complete"])
