@@ -10,8 +10,9 @@ from cutquery.batches.arrays import Amounts, Flags, Reals
 
 # The mean is known once there are so many edges, and its standard error is no more than this share of it.
 _FEWEST_EDGES, _LARGEST_ERROR = 10, 0.04
-# Weights are tame if their variance is at most this many times their squared mean.
-_TAME = 1.0
+# Weights are tame if their variance is at most this share of their squared mean. The edges found first are
+# the light ones, so a larger share can come from wild weights.
+_TAME = 0.6
 # Vertices with so many known edges, or more, count as one class.
 _MOST_KNOWN = 4
 # A vertex is an end if its likely edges are fewer than the first figure, and their variance below the second.
