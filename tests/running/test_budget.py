@@ -10,10 +10,11 @@ GRAPH = make_graph("random", "unit", 40, seed=1)
 
 
 def test_the_budget_is_never_exceeded_and_what_is_found_is_true(task):
-    whole = task(Counted(GRAPH).oracle(weights="unit"), rng=1)
+    # With this seed the whole run covers a first phase, so a budget of its cost keeps no queries back.
+    whole = task(Counted(GRAPH).oracle(weights="unit"), rng=2)
     for budget in [0, 1, 39, 43, whole.queries // 2, whole.queries - 1]:
         cut = Counted(GRAPH)
-        result = task(cut.oracle(weights="unit"), rng=1, max_queries=budget)
+        result = task(cut.oracle(weights="unit"), rng=2, max_queries=budget)
         assert result.queries == len(cut.asked) == sum(result.queries_by_stage.values()) <= budget
         assert not result.complete
         assert "incomplete" in repr(result)
@@ -24,7 +25,7 @@ def test_the_budget_is_never_exceeded_and_what_is_found_is_true(task):
         else:
             assert_real_edges(GRAPH, getattr(result, "edges", ()))
             assert sum(map(len, result.components)) == len(GRAPH)
-    assert task(Counted(GRAPH).oracle(weights="unit"), rng=1, max_queries=whole.queries) == whole
+    assert task(Counted(GRAPH).oracle(weights="unit"), rng=2, max_queries=whole.queries) == whole
 
 
 def test_a_budget_that_ends_in_the_first_phase_still_buys_edges():
