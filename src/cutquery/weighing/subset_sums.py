@@ -1,6 +1,9 @@
 """Which coins of known weight add up to a given sum? Many small cases at once, by meeting in the middle."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from cutquery.batches.arrays import Indices, Reals, offsets
 
@@ -54,9 +57,9 @@ def _match(
     """Take each subset of the later coins off the target, and seek the rest among the first coins' sums."""
     # Rows lie four units apart, since what is looked up runs from below -1 to above 1.
     bands = (4 * np.arange(len(coins)) + 2) << _VALUE_BITS
-    table = _all_sums(coins[:, :tabled], bands)
+    table = all_sums(coins[:, :tabled], bands)
     # A rest is sought from its top, the margin above it, down to the margin below.
-    tops = _all_sums(-coins[:, tabled:], bands).take(row, axis=0)
+    tops = all_sums(-coins[:, tabled:], bands).take(row, axis=0)
     tops += (targets + margins)[:, None]
     entry, rest = _sieve(table.ravel(), tops.ravel(), 2 * int(margins.max(initial=0)))
 
@@ -107,9 +110,9 @@ def _fixed_point(values: Reals) -> Indices:
     return np.rint(values * (1 << _VALUE_BITS)).astype(np.int64)
 
 
-def _all_sums(coins: Indices, start: Indices) -> Indices:
+def all_sums(coins: NDArray[Any], start: ArrayLike) -> NDArray[Any]:
     """For each row, `start` plus the sum of every subset, in the order of the subsets' bit masks."""
-    sums = np.empty((len(coins), 1 << coins.shape[1]), np.int64)
+    sums = np.empty((len(coins), 1 << coins.shape[1]), coins.dtype)
     sums[:, 0] = start
     for i in range(coins.shape[1]):
         np.add(sums[:, : 1 << i], coins[:, i : i + 1], out=sums[:, 1 << i : 2 << i])

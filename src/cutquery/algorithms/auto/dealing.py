@@ -4,6 +4,7 @@ import numpy as np
 
 from cutquery.algorithms.auto.leads import ratio
 from cutquery.batches.arrays import Amounts, Indices, Reals
+from cutquery.weighing.subset_sums import all_sums
 
 # Larger pools are used only for weights whose sums hardly ever clash.
 _LARGEST_MENDED = 11
@@ -54,7 +55,4 @@ def _with_fewer_clashes(rng: np.random.Generator, weights: Amounts, seats: Indic
 
 def _clashes(pools: Reals) -> Indices:
     """For each row, how many of its subsets repeat another's sum."""
-    sums = np.zeros((len(pools), 1))
-    for member in pools.T:
-        sums = np.c_[sums, sums + member[:, None]]
-    return np.asarray((np.diff(np.sort(sums)) < _SAME_SUM).sum(axis=1))
+    return np.asarray((np.diff(np.sort(all_sums(pools, 0))) < _SAME_SUM).sum(axis=1))
